@@ -13,7 +13,7 @@ add_extension(
           pricing/slacks.c pricing/vary.c cuts/capacity.c cuts/memory.c cuts/rank1.c
           ascent/proximal.c ascent/rows.c ascent/separate.c ascent/sparse.c ascent/sweep.c ascent/tails.c
           heuristic/annealing.c heuristic/plan.c heuristic/strings.c heuristic/fleet.c heuristic/tours.c
-          dense/first_cuts.c dense/first_lp.c dense/simplex.c dense/tableau.c)
+          dense/basis.c dense/dual.c dense/first_cuts.c dense/first_lp.c dense/simplex.c dense/tableau.c)
 
 # The same pricing in doubles, for the unsafe baseline.
 add_extension(

@@ -3,9 +3,7 @@
  * exactly (Goldfarb and Reid, 1977). The basic values are perturbed once, at the start, which keeps every
  * later vertex from being degenerate. There is no refactorisation: when errors show, the caller starts again
  * from SCIP's basis. */
-#include "dense/simplex.h"
-#include "common/bits.h"
-#include "common/budget.h"
+#include "dense/basis.h"
 #include "dense/wide.h"
 #include <math.h>
 #include <stdlib.h>
@@ -13,138 +11,13 @@
 
 #define PERTURBATION 1e-7
 #define FEASIBILITY 1e-10
-#define LEAST_PIVOT 1e-7
-#define NEGLIGIBLE 1e-12
-enum { NOT_BASIC = -1, PADDING = 8, MOST_UNITS = 3, MOST_ROWS = UINT16_MAX / 2 };
-
-typedef double Four __attribute__((vector_size(32), aligned(8), may_alias));
-typedef double Two __attribute__((vector_size(16), aligned(8), may_alias));
-
-/* A small coefficient is so many *units*: each is a row, plus the number of rows if it is negative. A
- * variable's are padded to a multiple of four with twice the number of rows, whose pair is 0. */
-typedef uint16_t Unit;
-
-typedef struct {
-    int32_t row;
-    float value;
-} Entry;
-
-typedef struct {
-    double cost, lower, upper, value, reduced, weight;
-    int32_t first, end, first_unit, end_unit, place;
-} Variable;
-
-struct Simplex {
-    Budget budget;
-    int32_t rows, stride, count, capacity, entry_count, entry_capacity, unit_count, unit_capacity;
-    Variable *variables;
-    Entry *entries;
-    Unit *units;
-    double *inverse; /* column by column */
-    double *column;  /* the entering variable's, times the inverse */
-    Two *pairs; /* for each row: the pivot's row of the inverse, and `column` times the inverse; then their
-                   negatives */
-    int32_t *basis;
-    double operations;
-    bool started;
-};
-
-/* The inverse's column for a row whose own variable is basic is minus a unit vector. The others are added in
- * twos. */
-WIDE static void transform(Simplex *simplex, const Variable *variable) {
-    const int stride = simplex->stride, rows = simplex->rows;
-    double *restrict column = memset(simplex->column, 0, sizeof(double) * (size_t)stride);
-    const double *waiting = NULL;
-    double its_factor = 0;
-    int units = variable->end_unit - variable->first_unit;
-    while (units > 0 && simplex->units[variable->first_unit + units - 1] == 2 * rows)
-        units--;
-    const int count = units + variable->end - variable->first;
-    for (int index = 0; index < count; index++) {
-        const int unit = index < units ? simplex->units[variable->first_unit + index] : 0;
-        const Entry entry = index >= units ? simplex->entries[variable->first + index - units]
-                            : unit < rows  ? (Entry){unit, 1}
-                                           : (Entry){unit - rows, -1};
-        const double *restrict part = simplex->inverse + (size_t)entry.row * stride, factor = entry.value;
-        if (simplex->variables[entry.row].place != NOT_BASIC) {
-            column[simplex->variables[entry.row].place] -= factor;
-        } else if (!waiting) {
-            waiting = part;
-            its_factor = factor;
-        } else {
-            for (int place = 0; place < stride; place++)
-                column[place] += factor * part[place] + its_factor * waiting[place];
-            waiting = NULL;
-        }
-    }
-    for (int place = 0; waiting && place < stride; place++)
-        column[place] += its_factor * waiting[place];
-    simplex->operations += count * stride / 5;
-}
+enum { MOST_UNITS = 3, MOST_ROWS = UINT16_MAX / 2 };
 
 static double weight_of_column(const Simplex *simplex) {
     double weight = 1;
     for (int place = 0; place < simplex->rows; place++)
         weight += simplex->column[place] * simplex->column[place];
     return weight;
-}
-
-/* Updates the inverse for a pivot, and fills `pairs` on the way. A row whose own variable is basic is quick.
- */
-WIDE static void update_inverse(Simplex *simplex, int place) {
-    const double *column = simplex->column, pivot = column[place];
-    const int stride = simplex->stride;
-    for (int row = 0; row < simplex->rows; row++) {
-        const int own = simplex->variables[row].place;
-        if (own != NOT_BASIC && own != place) {
-            simplex->pairs[row] = (Two){0, -column[own]};
-            continue;
-        }
-        double *part = simplex->inverse + (size_t)row * stride;
-        const double factor = fabs(part[place]) > NEGLIGIBLE ? part[place] / pivot : 0;
-        Four even = {0}, odd = {0};
-        for (int at = 0; at < stride; at += PADDING) {
-            Four *target = (Four *)(part + at);
-            const Four *source = (const Four *)(column + at);
-            even += target[0] * source[0];
-            odd += target[1] * source[1];
-            target[0] -= factor * source[0];
-            target[1] -= factor * source[1];
-        }
-        part[place] = factor;
-        even += odd;
-        simplex->pairs[row] = (Two){factor, even[0] + even[1] + even[2] + even[3]};
-        simplex->operations += stride / 2;
-    }
-}
-
-static void exchange(Simplex *simplex, int entering, int place) {
-    update_inverse(simplex, place);
-    simplex->variables[simplex->basis[place]].place = NOT_BASIC;
-    simplex->variables[entering].place = place;
-    simplex->basis[place] = entering;
-    if (entering < simplex->rows) { /* its column of the inverse is now exactly minus a unit vector */
-        double *part = simplex->inverse + (size_t)entering * simplex->stride;
-        memset(part, 0, sizeof(double) * (size_t)simplex->stride);
-        part[place] = -1;
-    }
-}
-
-static inline void negate_pairs(Simplex *simplex) {
-    for (int row = 0; row < simplex->rows; row++)
-        simplex->pairs[simplex->rows + row] = -simplex->pairs[row];
-}
-
-static inline Two times_pairs(const Simplex *simplex, const Variable *variable) {
-    const Unit *unit = simplex->units + variable->first_unit, *end = simplex->units + variable->end_unit;
-    const Two *pairs = simplex->pairs;
-    Two sums[4] = {{0}};
-    for (; unit < end; unit += 4)
-        for (int lane = 0; lane < 4; lane++)
-            sums[lane] += pairs[unit[lane]];
-    for (int index = variable->first; index < variable->end; index++)
-        sums[0] += pairs[simplex->entries[index].row] * (double)simplex->entries[index].value;
-    return (sums[0] + sums[1]) + (sums[2] + sums[3]);
 }
 
 WIDE static void update_prices(Simplex *simplex, double reduced, double weight) {
@@ -278,24 +151,9 @@ int32_t simplex_solve(Simplex *simplex, double tolerance, int32_t most_steps, co
     return !sound;
 }
 
-static bool pivot_in(Simplex *simplex, int index, const uint8_t *basic) {
-    transform(simplex, &simplex->variables[index]);
-    int chosen = -1;
-    double largest = LEAST_PIVOT;
-    for (int place = 0; place < simplex->rows; place++) {
-        if (!basic[simplex->basis[place]] && fabs(simplex->column[place]) > largest) {
-            largest = fabs(simplex->column[place]);
-            chosen = place;
-        }
-    }
-    if (chosen >= 0)
-        exchange(simplex, index, chosen);
-    return chosen >= 0;
-}
-
 /* Moves a basic value strictly inside its bounds. False if it was far outside. */
 static bool perturb(Variable *variable, int place) {
-    const double shift = PERTURBATION * (1 + (double)(mix_bits((uint64_t)place + 1) >> 44) * 0x1p-20);
+    const double shift = PERTURBATION * scatter(place);
     if (!(variable->value > variable->lower - 1e-4 && variable->value < variable->upper + 1e-4))
         return false;
     variable->value = fmin(fmax(variable->value, variable->lower), variable->upper);
@@ -304,29 +162,28 @@ static bool perturb(Variable *variable, int place) {
     return true;
 }
 
-int32_t simplex_start(Simplex *simplex, const uint8_t *basic, const double *sides, const int32_t *stop) {
-    for (int index = simplex->rows; index < simplex->count; index++)
-        if (basic[index] && (__atomic_load_n(stop, __ATOMIC_RELAXED) || !pivot_in(simplex, index, basic)))
-            return 1;
-    for (int row = 0; row < simplex->rows; row++) {
-        if (simplex->variables[row].place != NOT_BASIC)
-            continue;
-        simplex->variables[row].value = sides[row];
-        for (int place = 0; place < simplex->rows; place++)
-            simplex->variables[simplex->basis[place]].value +=
-                sides[row] * simplex->inverse[(size_t)row * simplex->stride + place];
-    }
+bool begin_primal(Simplex *simplex) {
+    compute_values(simplex);
     for (Variable *variable = simplex->variables; variable < simplex->variables + simplex->count;
          variable++) {
         if (variable->place != NOT_BASIC && !perturb(variable, variable->place))
-            return 1;
+            return false;
         if (variable->place == NOT_BASIC && variable->lower < variable->upper) {
             transform(simplex, variable);
             variable->weight = weight_of_column(simplex);
         }
     }
-    simplex->started = true;
-    return 0;
+    return simplex->started = true;
+}
+
+int32_t simplex_start(Simplex *simplex, const uint8_t *basic, const double *sides, const int32_t *stop) {
+    for (int index = simplex->rows; index < simplex->count; index++)
+        if (basic[index] &&
+            (__atomic_load_n(stop, __ATOMIC_RELAXED) || !pivot_in(simplex, index, basic, LEAST_PIVOT)))
+            return 1;
+    for (int row = 0; row < simplex->rows; row++)
+        simplex->variables[row].value = sides[row];
+    return !begin_primal(simplex);
 }
 
 static bool make_room(Simplex *simplex) {

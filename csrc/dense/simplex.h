@@ -1,4 +1,4 @@
-/* A primal simplex method on an explicit inverse, for the pricer's look-ahead. It only suggests duals and
+/* The simplex method on an explicit inverse, for the pricer's look-ahead. It only suggests duals and
  * columns.
  *
  * It minimises cost x subject to A x = s and lower <= (s, x) <= upper. The variables are numbered: first s,
@@ -23,6 +23,9 @@ void simplex_set_costs(Simplex *simplex, int32_t first, int32_t count, const dou
 /* Starts from a feasible basis, given a flag for each variable and, for each row that is not basic, its
  * value. Returns 0 if that worked. */
 int32_t simplex_start(Simplex *simplex, const uint8_t *basic, const double *sides, const int32_t *stop);
+/* Starts from any `duals`, one for each row, and finds a feasible basis whose own are near them. The `wished`
+ * columns enter the basis first, in their order, as far as they can. Returns 0 if that worked. */
+int32_t simplex_start_near(Simplex *simplex, const double *duals, const uint8_t *wished, const int32_t *stop);
 /* Goes on to an optimum, to within `tolerance` in reduced cost. Returns 0 if that worked. */
 int32_t simplex_solve(Simplex *simplex, double tolerance, int32_t most_steps, const int32_t *stop,
                       double *duals, double *operations);

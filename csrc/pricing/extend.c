@@ -6,6 +6,8 @@
 #include "pricing/frontier.h"
 #include <string.h>
 
+enum { CAREFUL_WIDTH = 16 };
+
 static inline void remember(const Labeller *labeller, const Side *side, const Label *parent, int arc,
                             Label *label) {
     if (side->kept_colours) {
@@ -309,13 +311,13 @@ static bool handle_batch(Labeller *labeller, Side *side, int node, int32_t *list
 }
 
 /* A label that remembers no customer dominates all of a later level that cost more than it does with all its
- * penalties. That spares making them. A beam asks less: not the memory, and at its narrowest not the
+ * penalties. That spares making them. A narrow beam asks less: not the memory, and at its narrowest not the
  * penalties. */
 static void note_dominating(const Labeller *labeller, Side *side, const Label *label) {
     const int width = labeller->beam.width;
     if (!width && (side->elementary || side->limited || labeller->network->cycle > 1 || label->used[1] > 0))
         return;
-    for (int word = 0; !width && word < labeller->memory_words; word++)
+    for (int word = 0; (!width || width >= CAREFUL_WIDTH) && word < labeller->memory_words; word++)
         if (label->words[word])
             return;
     Cost cost = label->cost;

@@ -85,8 +85,13 @@ class Tuning:
     """How many columns a new LP starts with, for each of its rows."""
     bloat: float = 1.6
     """An LP this many times larger than a new one would be is made anew."""
+    planned_rows: int = 150
+    """From this many rows on, the look-ahead takes new cuts before SCIP does."""
 
     # Cuts
+    provisional_rounds: int = 2
+    costly_exact: float = 0.05
+    """Up to so many rounds in a row have no exact pricing, if one would add this share to the work of a round."""
     cuts_at_once: float = 1.0
     crowding: float = 8
     """Rank-1 cuts in a round, for each customer; and for each of those, how many may share a customer."""

@@ -1,4 +1,4 @@
-"""The dense primal simplex method in C."""
+"""The dense simplex method in C."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -39,6 +39,12 @@ class DenseLp:
         """Whether the flagged variables, with the other rows at `sides`, are a feasible basis."""
         return not lib.simplex_start(
             self._native, pointer(basic, (self._count,)), pointer(sides, (self.rows,)), pointer(stop.flag)
+        )
+
+    def start_near(self, duals: Floats, wished: Flags, stop: Stop) -> bool:
+        """Whether a feasible basis was found from these duals, with the `wished` columns tried first."""
+        return not lib.simplex_start_near(
+            self._native, pointer(duals, (self.rows,)), pointer(wished, (self._count,)), pointer(stop.flag)
         )
 
     def solve(self, tolerance: float, stop: Stop) -> Floats | None:

@@ -3,6 +3,9 @@
 Of the columns that pricing finds, few are in the LP's solution in the end, and the rest slow every simplex step.
 So the pricer copies SCIP's basis to a dense LP, generates columns there until there are no more, and hands SCIP only
 those of the last basis. This is the multiple pricing of the simplex literature.
+
+Of the cuts of a round, too, few are tight in the end. So a large LP takes them in the dense LP, as a *plan*, and SCIP
+then starts anew with the tight rows and the basic columns, which it solves in about one step for each.
 """
 
 from collections.abc import Sequence
@@ -13,109 +16,22 @@ import numpy as np
 
 from cvrpsafe.control.meter import Meter
 from cvrpsafe.cuts.rows import Row
-from cvrpsafe.master.dense_lp import DenseLp
-from cvrpsafe.master.restricted import Basis, Columns, Loop, Master, Point
+from cvrpsafe.master.dense_point import Box, DensePoint
+from cvrpsafe.master.restricted import Columns, Loop, Master, Point
 from cvrpsafe.native.arrays import Floats
 from cvrpsafe.native.routes import Routes
 from cvrpsafe.problem.stop import Stop
 
-_MOST_ROWS = 2500
-_WIDENING = 2
-_SLACK = 1.0
+MOST_ROWS = 2500
 _PATIENCE, _IDLE, _MANY_COLUMNS = 3, 2e-5, 30
 
 
 @dataclass(frozen=True, eq=False)
-class Box:
-    """A box that holds the duals within `width` of the `centre` (Marsten, Hogan and Blankenship, 1975).
+class Plan:
+    """A master that SCIP has not solved, and the duals of its first rows in the last LP."""
 
-    Without it they swing wildly, most of all at the very degenerate vertex that a good solution is.
-    """
-
+    master: Master
     centre: Floats
-    width: float
-
-
-class DensePoint:
-    """The master as a dense LP, and its present solution. The box is columns that let a row be missed at a price."""
-
-    def __init__(self, master: Master, box: Box | None) -> None:
-        self.master, self._box, table = master, box, master.table
-        self._lower, self._upper = master.sides()
-        self._lp = DenseLp(self._lower, self._upper)
-        artificial = np.where(np.isfinite(self._upper), self._lower, np.maximum(self._lower, 0))
-        self._lp.add(artificial.astype(np.int32)[None], np.array([master.artificial_cost]))
-        self._boxed = 0 if box is None else len(box.centre)
-        if box is not None:
-            units = np.eye(self._boxed, table.size, dtype=np.int32)
-            self._lp.add(np.vstack([units, -units[: table.nodes]]), self._slack_costs(box), _SLACK)
-        self._first = table.size + 1 + self._boxed + min(self._boxed, table.nodes)
-        self.add(master.columns(master.routes))
-        self.estimate = self.work = 0.0
-        self.duals = np.zeros(table.size)
-        self.boxed_in = False
-
-    def _slack_costs(self, box: Box) -> Floats:
-        return np.concatenate([box.centre, -box.centre[: self.master.table.nodes]]) + box.width
-
-    def start(self, basis: Basis, stop: Stop) -> bool:
-        size, basic = self._lp.rows, np.zeros(self._first + len(self.master.routes), bool)
-        basic[:size], basic[self._first :][: len(basis.columns)] = basis.rows, basis.columns
-        basic[size] = basic.sum() < size
-        sides = self._lower.copy()
-        sides[0] = self._upper[0] if basis.most_routes else sides[0]
-        return self._lp.start(basic, sides, stop)
-
-    def add(self, columns: Columns) -> None:
-        self._lp.add(columns.coefficients, columns.costs.astype(np.float64))
-
-    def solve(self, stop: Stop, columns_for_row: float) -> bool:
-        duals = self._lp.solve(self.master.least_gain / 4, stop)
-        self.work = 100 + self._lp.operations / 1000
-        if duals is None:
-            return False
-        self.duals = duals
-        self.estimate = float(
-            duals[1:] @ self._lower[1:] + duals[0] * (self._lower if duals[0] > 0 else self._upper)[0]
-        )
-        self._values, self._reduced, self._basic = self._lp.read()
-        self.boxed_in = self._box is not None and bool(
-            self._values[self._lp.rows + 1 : self._first].max() > 1e-5
-        )
-        target = int(columns_for_row * self._lp.rows) + 100
-        if len(self.master.routes) > 1.3 * target:
-            self._keep_best(target)
-        return True
-
-    def _keep_best(self, count: int) -> None:
-        kept = self._basic.copy()
-        kept[: self._first] = True
-        kept[self._first :][self._reduced[self._first :].argsort(kind="stable")[:count]] = True
-        self._lp.drop(kept)
-        self.master.keep(kept[self._first :])
-        self._values, self._reduced, self._basic = self._values[kept], self._reduced[kept], self._basic[kept]
-
-    def loosen(self) -> bool:
-        """If the box holds the solution back, move it to the present duals and widen it."""
-        if self._box is not None and self.boxed_in:
-            self.move_box(
-                Box(self.duals, self._box.width * _WIDENING or self.master.artificial_cost / self._lp.rows)
-            )
-        return self.boxed_in
-
-    def move_box(self, box: Box) -> None:
-        if self._box is not None and len(box.centre) >= self._boxed:
-            self._box = Box(box.centre[: self._boxed], box.width)
-            self._lp.set_costs(self._lp.rows + 1, self._slack_costs(self._box))
-
-    def values(self) -> Floats:
-        return self._values[self._first :]
-
-    def basis(self) -> None:
-        return None
-
-    def basic_routes(self) -> Routes:
-        return self.master.routes[np.flatnonzero(self._lp.read()[2][self._first :])]
 
 
 class BoxedLoop(Loop, Protocol):
@@ -126,6 +42,15 @@ class BoxedLoop(Loop, Protocol):
 
     def columns_for_row(self) -> float:
         """How many columns are worth keeping."""
+
+    def next_plan(self, point: Point) -> Plan | None:
+        """After `price` has given nothing: the LP with more cuts, if they are to come before the separator's turn."""
+
+    def hand_over(self, point: Point, routes: Routes) -> None:
+        """Let the next run have these routes, and the rows that matter at the point."""
+
+    def give_up(self, plan: Plan) -> None:
+        """Let the next run solve the plan's master."""
 
 
 class _StallWatch:
@@ -146,44 +71,74 @@ class _StallWatch:
 
 
 class LookAhead:
-    """A loop around another, which it gives dense points. `reserve` has the columns with which the next time starts."""
+    """A loop around another, which it gives dense points. `reserve` has the columns with which the next time starts.
+
+    A run that has a `plan` starts without cuts and columns, and ends once the pricer has carried that out.
+    """
 
     def __init__(self, loop: BoxedLoop, meter: Meter, stop: Stop, reserve: Routes) -> None:
         self._loop, self._meter, self._stop, self.reserve = loop, meter, stop, reserve
-        self._converged_at = -np.inf
+        self._converged_at, self._run_is_over = -np.inf, False
+        self.plan: Plan | None = None
 
-    def start_again(self, reserve: Routes) -> None:
-        self.reserve, self._converged_at = reserve, -np.inf
+    def start_again(self, reserve: Routes, plan: Plan | None = None) -> None:
+        self.reserve, self.plan, self._converged_at = reserve, plan, -np.inf
 
     def price(self, point: Point) -> Columns | None:
-        master = point.master
-        if point.estimate <= self._converged_at + 1e-7 * master.artificial_cost:
-            self._meter.count_solve(point.work)
+        self._meter.count_solve(point.work)
+        master, plan, self.plan = point.master, self.plan, None
+        if self._run_is_over or self._has_converged(point):
             return None
         self._converged_at = -np.inf
-        if master.table.size > _MOST_ROWS or (basis := point.basis()) is None:
+        if plan is not None:
+            self._carry_out(plan)
+            return None
+        if master.table.size > MOST_ROWS or (basis := point.basis()) is None:
             return self._loop.price(point)
-        self._meter.count_solve(point.work)
         with self._meter.doing("look-ahead"):
             dense = DensePoint(master.extended(self.reserve), self._loop.box(stalled=False))
-            solved = dense.start(basis, self._stop) and dense.solve(self._stop, self._loop.columns_for_row())
-            watch = _StallWatch()
-            while solved:
-                watch.note(dense)
-                if (columns := self._loop.price(dense)) is not None:
-                    dense.add(columns)
-                    if watch.stalled(columns) and (box := self._loop.box(stalled=True)):
-                        dense.move_box(box)
-                elif not dense.loosen():
-                    self._converged_at = dense.estimate
-                    break
-                solved = dense.solve(self._stop, self._loop.columns_for_row())
-            self.reserve = dense.master.routes
+            if dense.start(basis, self._stop):
+                self._converge(dense)
             columns = master.include(dense.basic_routes())
-        if columns is None and point.estimate > self._converged_at + 1e-7 * master.artificial_cost:
+        if columns is None and not self._has_converged(point):
             return self._loop.price(point)
         return columns
 
     def separate(self, point: Point) -> Sequence[Row]:
+        if self._run_is_over:
+            self._run_is_over = False
+            return []
         self._converged_at = -np.inf
         return self._loop.separate(point)
+
+    def _has_converged(self, point: Point) -> bool:
+        return point.estimate <= self._converged_at + 1e-7 * point.master.artificial_cost
+
+    def _carry_out(self, plan: Plan) -> None:
+        with self._meter.doing("look-ahead"):
+            while True:
+                dense = DensePoint(plan.master.extended(self.reserve), self._loop.box(stalled=False))
+                if not dense.start_near(plan.centre, self._stop) or not self._converge(dense):
+                    self._meter.counts["failed plans"] += 1
+                    self._loop.give_up(plan)
+                    break
+                if (following := self._loop.next_plan(dense)) is None:
+                    self._loop.hand_over(dense, dense.basic_routes())
+                    break
+                plan, self._converged_at = following, -np.inf
+        self._run_is_over = True
+
+    def _converge(self, dense: DensePoint) -> bool:
+        """Generate columns until there are no more. False if the dense LP fails before that."""
+        watch = _StallWatch()
+        while solved := dense.solve(self._stop, self._loop.columns_for_row()):
+            watch.note(dense)
+            if (columns := self._loop.price(dense)) is not None:
+                dense.add(columns)
+                if watch.stalled(columns) and (box := self._loop.box(stalled=True)):
+                    dense.move_box(box)
+            elif not dense.loosen():
+                self._converged_at = dense.estimate
+                break
+        self.reserve = dense.master.routes
+        return solved

@@ -17,7 +17,7 @@ from cvrpsafe.pricing import inspection
 from cvrpsafe.pricing.labeller import EXACT, Beam
 from cvrpsafe.pricing.prices import Prices
 
-_BEAMS = (Beam(10, 1), Beam(20, 6), Beam(0, 40))
+_BEAMS = (Beam(10, 1), Beam(20, 6), Beam(0, 16), Beam(0, 80))
 _OFFERED = 2  # routes from pricing for each that the LP takes; some are known to it
 _MANY_PRICINGS = 30
 _SHORTLIST = 5000
@@ -60,6 +60,15 @@ class ColumnGeneration:
         return self._work.get(EXACT, 0.0)
 
     @property
+    def exact_is_costly(self) -> bool:
+        """Whether heuristics have ended this convergence so far, and exact pricing would add much to its work."""
+        if self.skipped_heuristics or self._priced_exactly:
+            return False
+        return self.exact_work > self._context.tuning.costly_exact * (
+            self._context.meter.bounding_work - self._begun_at
+        )
+
+    @property
     def slow(self) -> bool:
         """Whether this convergence has taken many pricings, as it does where routes are long."""
         return self._pricings > _MANY_PRICINGS
@@ -81,7 +90,13 @@ class ColumnGeneration:
         """The rows or the relaxation have changed. `centre` holds the last good duals."""
         self._smoothing = Smoothing(self._context.tuning.smoothing_weight, centre)
         self._stage = self._pricings = 0
-        self._least_estimate = math.inf
+        self._least_estimate, self._begun_at = math.inf, self._context.meter.bounding_work
+        self._priced_exactly = False
+
+    def keep_rows(self, duals: Floats) -> None:
+        """The LP has lost rows without a dual. These are the last duals of the others."""
+        self._duals = duals
+        self._smoothing = Smoothing(self._context.tuning.smoothing_weight, duals)
 
     def heuristic_columns(self, point: Point, rough: bool = False) -> Columns | None:
         """None once the heuristics promise little more, which in a box, or if `rough`, is soon."""
@@ -101,6 +116,7 @@ class ColumnGeneration:
         return None
 
     def exact_columns(self, point: Point) -> Columns | None:
+        self._priced_exactly = True
         return self._columns(point, EXACT, self.skipped_heuristics, -math.inf)
 
     def _stages(self) -> tuple[list[Beam], int]:
@@ -111,8 +127,8 @@ class ColumnGeneration:
         stages = [*_BEAMS, EXACT]
         if self._subproblem.pool is not None:
             stages = [_BEAMS[0], EXACT] if self._shortlist() is not None else [EXACT]
-        elif 3 * self._work.get(_BEAMS[-1], 0) >= self.exact_work:
-            stages.remove(_BEAMS[-1])
+        else:
+            stages[2:-1] = [beam for beam in _BEAMS[2:] if 3 * self._work.get(beam, 0) < self.exact_work]
         cheap = self._context.tuning.cheap_pricing * (self._lp_work + _WORK_OF_CALL)
         affordable = [k for k, beam in enumerate(stages) if self._work.get(beam, math.inf) < cheap]
         return stages, max([min(self._stage, len(stages) - 2), *affordable, 0])

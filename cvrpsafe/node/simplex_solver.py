@@ -10,7 +10,8 @@ from dataclasses import replace
 import numpy as np
 
 from cvrpsafe.cuts.rows import Row
-from cvrpsafe.master.look_ahead import Box, LookAhead
+from cvrpsafe.master.dense_point import Box
+from cvrpsafe.master.look_ahead import MOST_ROWS, LookAhead, Plan
 from cvrpsafe.master.restricted import Columns, LpFailure, Master, Point
 from cvrpsafe.master.support import Support
 from cvrpsafe.native.arrays import Floats
@@ -58,7 +59,40 @@ class SimplexSolver(RouteSolver):
                 self._early_cuts = self._rounds.find_before_convergence(point)
                 if self._early_cuts or (columns := generation.heuristic_columns(point)) is not None:
                     return columns
+            elif self._may_cut_provisionally(point):
+                self._early_cuts = self._rounds.find_provisional(
+                    point, self._tightening.memory(generation.exact_work)
+                )
+                if self._early_cuts:
+                    return None
             return generation.exact_columns(point)
+
+    def _may_cut_provisionally(self, point: Point) -> bool:
+        """Whether to go on cutting without a bound, as that is costly and would end nothing."""
+        return self._generation.exact_is_costly and not self._fixing.promising(point.estimate)
+
+    def next_plan(self, point: Point) -> Plan | None:
+        if not self._early_cuts:
+            return None
+        with self._context.meter.doing("other"):
+            start = self._warm_start(point)
+            self._context.meter.counts["cuts"] += len(self._early_cuts)
+            return Plan(
+                self._new_master([*start.cuts, *self._early_cuts], self._first_columns(start), start.centre),
+                start.centre,
+            )
+
+    def hand_over(self, point: Point, routes: Routes) -> None:
+        start = self._warm_start(point)
+        self._generation.keep_rows(start.centre)
+        self._next = self._master_of(start.cuts, routes)
+
+    def give_up(self, plan: Plan) -> None:
+        self._generation.start_again(plan.centre)
+        self._next = plan.master
+
+    def _warm_start(self, point: Point) -> WarmStart:
+        return WarmStart(point, self._generation.last_duals(point), len(self._node.branches))
 
     def separate(self, point: Point) -> Sequence[Row]:
         """Step 2: fix by reduced cost. Step 3: add cuts and go back to step 1, or branch."""
@@ -66,7 +100,7 @@ class SimplexSolver(RouteSolver):
         with context.meter.doing("other"):
             if subproblem.closed:
                 return []
-            start = WarmStart(point, self._generation.last_duals(point), len(self._node.branches))
+            start = self._warm_start(point)
             if self._early_cuts:
                 return self._add_cuts(point, start, self._early_cuts)
             solved = self._offer(support := Support(point))
@@ -123,7 +157,11 @@ class SimplexSolver(RouteSolver):
         context, master = self._context, point.master
         context.meter.counts["cuts"] += len(cuts)
         size = (len(start.centre) + len(cuts)) * (self._column_count(start) + 100)
-        if anew or (master.table.size + len(cuts)) * len(master.routes) >= context.tuning.bloat * size:
+        if (
+            anew
+            or self._is_large(master.table.size + len(cuts))
+            or (master.table.size + len(cuts)) * len(master.routes) >= context.tuning.bloat * size
+        ):
             self._restart_from(start, cuts)
             return []
         self._generation.start_again(self._generation.last_duals(point))
@@ -152,18 +190,30 @@ class SimplexSolver(RouteSolver):
                     self._parts.run_master(master, loop, context.stop)
             except TooManyLabels:
                 if (cuts := self._roll_back()) is not None:
-                    self._restart(cuts, master.routes, None)
+                    self._restart(cuts, master.routes + self._ahead.reserve, None)
             except LpFailure:
                 if (failures := failures + 1) > _MOST_LP_FAILURES:
                     raise
                 self._restart((), node.columns if failures == 1 else Routes.of(), None)
 
-    def _restart(self, cuts: Sequence[Row], routes: Routes, centre: Floats | None) -> None:
-        context, subproblem = self._context, self._subproblem
-        cutoff = self._artificial_factor * context.incumbent.cutoff
-        self._next = Master(context.graphs, [*self._node.branches, *cuts], usable(routes, subproblem), cutoff)
-        self._ahead.start_again(usable(self._ahead.reserve, subproblem))
+    def _is_large(self, rows: int) -> bool:
+        """Whether the look-ahead takes this LP's new rows before SCIP does."""
+        return self._context.uses("look-ahead") and self._context.tuning.planned_rows <= rows <= MOST_ROWS
+
+    def _master_of(self, cuts: Sequence[Row], routes: Routes) -> Master:
+        cutoff = self._artificial_factor * self._context.incumbent.cutoff
+        return Master(self._context.graphs, [*self._node.branches, *cuts], routes, cutoff)
+
+    def _new_master(self, cuts: Sequence[Row], routes: Routes, centre: Floats | None) -> Master:
         self._generation.start_again(centre)
+        return self._master_of(cuts, usable(routes, self._subproblem))
+
+    def _restart(self, cuts: Sequence[Row], routes: Routes, centre: Floats | None) -> None:
+        master, plan = self._new_master(cuts, routes, centre), None
+        if centre is not None and self._is_large(master.table.size):
+            master, plan = self._master_of((), Routes.of()), Plan(master, centre)
+        self._next = master
+        self._ahead.start_again(usable(self._ahead.reserve, self._subproblem), plan)
 
     def _restart_from(self, start: WarmStart, cuts: Sequence[Row] = ()) -> None:
         self._restart([*start.cuts, *cuts], self._first_columns(start), start.centre)
@@ -171,7 +221,7 @@ class SimplexSolver(RouteSolver):
     def _go_on_with_pool(self, point: Point, start: WarmStart, cuts: Sequence[Row]) -> None:
         self._rounds.start_afresh()
         self._generation = self._parts.column_generation(self._context, self._subproblem, False)
-        self._restart(cuts, self._first_columns(start), None)
+        self._restart(cuts, self._first_columns(start), start.centre_for(cuts))
 
     def _column_count(self, start: WarmStart) -> int:
         return int(self._context.tuning.columns_for_row * len(start.centre)) + 20

@@ -1,11 +1,13 @@
 """What is worth taking from one LP to the next: to a new run, or to a node's children."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from cvrpsafe.bounds.subproblem import Subproblem
-from cvrpsafe.cuts.rows import Row
+from cvrpsafe.cuts.rows import Row, remembering
 from cvrpsafe.master.restricted import Point
-from cvrpsafe.native.arrays import Floats
+from cvrpsafe.native.arrays import NO_ARC, Floats
 from cvrpsafe.native.routes import Routes
 from cvrpsafe.pricing import inspection
 
@@ -23,14 +25,26 @@ class WarmStart:
         self._master, self._priced = point.master, priced
         self.cuts: tuple[Row, ...] = tuple(table.rows[place] for place in places.tolist())
         self.centre: Floats = priced[kept]
+        self._used = point.values() > _POSITIVE
+
+    def centre_for(self, cuts: Sequence[Row]) -> Floats:
+        """The centre once the cuts have been given a full memory, which may make two the same."""
+        first, duals = len(self.centre) - len(self.cuts), dict.fromkeys(cuts, 0.0)
+        for cut, dual in zip(self.cuts, self.centre[first:].tolist(), strict=True):
+            duals[remembering(cut)] += dual
+        return np.append(self.centre[:first], list(duals.values()))
 
     def best_routes(self, subproblem: Subproblem, reserve: Routes, count: int) -> Routes:
-        """The routes of lowest reduced cost, in that order: from the pool, or else the LP's and the reserve's."""
+        """The routes of lowest reduced cost, in that order: from the pool, or else the LP's and the reserve's.
+
+        Of the LP's, those with a value come first.
+        """
         routes = subproblem.pool if subproblem.pool is not None else self._master.extended(reserve).routes
         prices = subproblem.prices(self._master.table, self._priced)
-        return routes[
-            inspection.lowest(inspection.reduced_costs(routes, prices, stop=subproblem.pricer.stop), count)
-        ]
+        costs = inspection.reduced_costs(routes, prices, stop=subproblem.pricer.stop)
+        if subproblem.pool is None:
+            costs[: len(self._used)][self._used] = -NO_ARC
+        return routes[inspection.lowest(costs, count)]
 
 
 def usable(routes: Routes, subproblem: Subproblem) -> Routes:
