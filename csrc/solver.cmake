@@ -3,7 +3,7 @@ add_extension(
   HEADERS common/types.h common/integer_cost.h rounding/safe.h rounding/unsafe.h stabilization/rebates.h
           pricing/labelling.h pricing/reducing.h pricing/inspect.h pricing/partition.h pricing/vary.h
           cuts/capacity.h cuts/rank1.h
-          heuristic/annealing.h heuristic/fleet.h dense/first_lp.h dense/simplex.h dense/tableau.h
+          heuristic/annealing.h heuristic/fleet.h dense/first_lp.h dense/lines.h dense/simplex.h dense/tableau.h
           ascent/proximal.h ascent/sets.h ascent/sparse.h
   SOURCES common/budget.c common/lists.c common/sort.c
           rounding/safe.c rounding/downward.c rounding/self_test.c rounding/unsafe.c stabilization/rebates.c
@@ -13,7 +13,7 @@ add_extension(
           pricing/slacks.c pricing/vary.c cuts/capacity.c cuts/memory.c cuts/rank1.c
           ascent/proximal.c ascent/rows.c ascent/separate.c ascent/sparse.c ascent/sweep.c ascent/tails.c
           heuristic/annealing.c heuristic/plan.c heuristic/strings.c heuristic/fleet.c heuristic/tours.c
-          dense/basis.c dense/dual.c dense/first_cuts.c dense/first_lp.c dense/simplex.c dense/tableau.c)
+          dense/basis.c dense/dual.c dense/first_cuts.c dense/first_lp.c dense/lines.c dense/simplex.c dense/tableau.c)
 
 # The same pricing in doubles, for the unsafe baseline.
 add_extension(

@@ -1,7 +1,5 @@
 #include "pricing/compare.h"
 
-enum { SKETCHES_IN_STEP = 96 }; /* scanning this many takes about as long as making a label */
-
 static uint32_t pack_used(const Labeller *labeller, const int64_t used[2]) {
     return (uint32_t)(used[0] >> labeller->used_shifts[0]) << 16 |
            (uint32_t)(used[1] >> labeller->used_shifts[1]);
@@ -112,7 +110,7 @@ bool is_dominated(Labeller *labeller, const Side *side, const Shelf *const *shel
                     label_at(side, column_of(shelf, FIELD_LABEL)[start + lowest_bit(passed)]);
                 if (!dominates(labeller, side, rival, label))
                     continue;
-                labeller->work += start / SKETCHES_IN_STEP;
+                labeller->scanned += start;
                 if (cycle < 2)
                     return true;
                 const Trail trail = trail_of(labeller, side, rival);
@@ -123,16 +121,19 @@ bool is_dominated(Labeller *labeller, const Side *side, const Shelf *const *shel
                     return true;
             }
         }
-        labeller->work += start / SKETCHES_IN_STEP;
+        labeller->scanned += start;
     }
     return false;
 }
 
 bool start_joining(Joining *joining, Labeller *labeller, const Side *other, const Label *label, Cost most) {
     const int node = label->node;
-    if (label->cost + label->due + cheapest_completion(labeller, other, node, label->used[0]) > most)
+    const Cost cheapest = cheapest_completion(labeller, other, node, label->used[0]);
+    if (label->cost + label->due + cheapest > most)
         return false;
-    *joining = (Joining){.labeller = labeller, .other = other, .label = label, .most = most, .start = -LANES};
+    *joining = (Joining){.labeller = labeller, .other = other, .label = label, .most = most};
+    /* The cheaper labels are many, and have all used too much. */
+    joining->start = count_cheaper(&other->shelves[node], sketch_cost(cheapest)) / LANES * LANES - LANES;
     for (int index = 0; index < 2; index++)
         joining->room[index] = room_after(labeller, index, node, label->used[index]);
     const uint64_t *departure = label->words + departure_at(labeller);
@@ -174,7 +175,7 @@ int32_t next_partner(Joining *joining, Cost *cost) {
             joining->start += LANES;
             joining->filter.cost = sketch_cost(joining->most - label->cost - label->due);
             joining->pending = joining->labeller->kernels.scan(shelf, &joining->start, &joining->filter);
-            joining->labeller->work += (joining->start - before) / SKETCHES_IN_STEP;
+            joining->labeller->scanned += joining->start - before;
             if (!joining->pending)
                 return NO_LABEL;
         }

@@ -228,14 +228,14 @@ static bool screen(Labeller *labeller, Side *side, Candidate candidate, Sketch *
     labeller->work++;
     if (!arrive(labeller, side, candidate, label))
         return false;
+    if (side->completed) {
+        depart(labeller, label);
+        if (!can_be_completed(labeller, side->opposite, label))
+            return false;
+    }
     *sketch = sketch_of(labeller, label);
     const Shelf *settled = &side->shelves[label->node];
-    if (!side->elementary && is_dominated(labeller, side, &settled, 1, label, sketch))
-        return false;
-    if (!side->completed)
-        return true;
-    depart(labeller, label);
-    return can_be_completed(labeller, side->opposite, label);
+    return side->elementary || !is_dominated(labeller, side, &settled, 1, label, sketch);
 }
 
 /* Empties a list into the batch, and returns the size of the batch. */

@@ -3,8 +3,7 @@
 #include "pricing/walker.h"
 
 Status sum_along_routes(const Routes *routes, const uint8_t *types, const int64_t *const *matrices,
-                        int32_t nodes, const RankOneCuts *cuts, const int64_t *penalties, int64_t enough,
-                        int64_t *totals) {
+                        int32_t nodes, const RankOneCuts *cuts, const int64_t *penalties, int64_t *totals) {
     Walker walker = {.budget = {.limit = SIZE_MAX / 2}};
     if (cuts && !open_walker(&walker, cuts, penalties))
         return close_walker(&walker);
@@ -12,13 +11,13 @@ Status sum_along_routes(const Routes *routes, const uint8_t *types, const int64_
         const uint16_t *stops = routes->stops + routes->starts[route];
         const int64_t count = routes->starts[route + 1] - routes->starts[route];
         const int64_t total = sum_along(stops, count, matrices[types[route]], (size_t)nodes);
-        totals[route] = add_penalties(&walker, stops, count, total, enough);
+        totals[route] = add_penalties(&walker, stops, count, total, INT64_MAX - 1);
     }
     return close_walker(&walker);
 }
 
-Status count_rank_one_cuts(const Routes *routes, const RankOneCuts *cuts, int32_t *coefficients,
-                           int64_t stride) {
+Status count_rank_one_cuts(const Routes *routes, const RankOneCuts *cuts, const int64_t *places,
+                           int32_t *coefficients, int64_t stride) {
     Walker walker = {.budget = {.limit = SIZE_MAX / 2}};
     if (!open_walker(&walker, cuts, NULL))
         return close_walker(&walker);
@@ -27,7 +26,8 @@ Status count_rank_one_cuts(const Routes *routes, const RankOneCuts *cuts, int32_
             take_step(&walker, (int)tail, routes->stops[place]);
             for (int word = 0; word < walker.cuts.words; word++)
                 for (uint64_t bits = walker.carried[word]; bits; bits &= bits - 1)
-                    coefficients[route * stride + walker.cuts.cut_of_bit[64 * word + lowest_bit(bits)]]++;
+                    coefficients[route * stride +
+                                 places[walker.cuts.cut_of_bit[64 * word + lowest_bit(bits)]]]--;
             tail = routes->stops[place];
         }
     }

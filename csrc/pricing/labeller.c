@@ -3,6 +3,9 @@
 #include "pricing/frontier.h"
 #include <string.h>
 
+/* So many words of cuts, or scanned sketches, take about as long as a step. */
+enum { WORDS_IN_STEP = 7, SKETCHES_IN_STEP = 400 };
+
 static int shift_below(int64_t value, int64_t bound) {
     int shift = 0;
     while (value >> shift >= bound)
@@ -205,7 +208,8 @@ Status close_labeller(Labeller *labeller, Found *found) {
             labeller->paths[direction] ? labeller->paths[direction] : labeller->walks[direction];
         found->labels[direction] = side ? side->count : 0;
     }
-    found->work = labeller->work;
+    found->work = labeller->work * (WORDS_IN_STEP + labeller->cuts.words) / WORDS_IN_STEP +
+                  labeller->scanned / SKETCHES_IN_STEP;
     budget_release_all(&labeller->budget);
     return labeller->budget.status;
 }

@@ -84,7 +84,8 @@ typedef struct {
     const Network *network;
     Beam beam;
     Cost threshold;
-    int64_t most_labels, work;
+    int64_t most_labels;
+    int64_t work, scanned; /* in steps that take about as long as making a label, and in sketches */
     Budget budget;
     Kernels kernels;
     Remainders cuts;

@@ -28,6 +28,7 @@ typedef struct {
     const Cost *costs;               /* NO_ARC where there is no arc */
     const RankOneCuts *cuts;
     const Cost *penalties;
+    Cost margin;                /* price_walks offers the walks that cost less */
     Resource resources[2];      /* the first orders the labels */
     int32_t walks_track_second; /* enumeration always does */
     const Sum *sums;            /* see limits.h */
@@ -55,8 +56,8 @@ typedef struct {
     int64_t labels[2], work;
 } Found;
 
-/* The walks of most negative cost, at most `most_routes`, cheapest first. least[i] becomes the smaller of 0
- * and the least cost: of the walks that end at i if middle = limit, and else of all walks. */
+/* The cheapest walks below the margin, at most `most_routes`, cheapest first. least[i] becomes the smaller of
+ * 0 and the least cost: of the walks that end at i if middle = limit, and else of all walks. */
 Status price_walks(const Network *network, Beam beam, int32_t most_routes, Cost *least, Found *found);
 
 void release_routes(Routes *routes);

@@ -25,7 +25,7 @@ static int offers_of_node(Labeller *labeller, int node, int quota, Keyed *offers
     const Shelf *shelf = &labeller->walks[FORWARD]->shelves[node];
     int count = 0;
     for (int place = 0; place < shelf->count && is_running(labeller); place++) {
-        const Cost most = count == quota ? offers[count - 1].key - 1 : -1;
+        const Cost most = count == quota ? offers[count - 1].key - 1 : labeller->threshold;
         const Keyed offer = cheapest_offer(labeller, column_of(shelf, FIELD_LABEL)[place], most);
         if (offer.key > most)
             continue;
@@ -45,7 +45,7 @@ static bool collect(Labeller *labeller, int32_t wanted, Cost *least, Routes *rou
     int count = 0;
     for (int node = 1; node < network->nodes && is_running(labeller); node++) {
         const int made = offers_of_node(labeller, node, quota, offers + count);
-        least[node] = made ? offers[count].key : 0;
+        least[node] = made && offers[count].key < 0 ? offers[count].key : 0;
         count += made;
     }
     if (!is_running(labeller))
@@ -54,7 +54,7 @@ static bool collect(Labeller *labeller, int32_t wanted, Cost *least, Routes *rou
     count = count < wanted ? count : wanted;
     if (network->middle < network->resources[0].limit)
         for (int node = 1; node < network->nodes; node++)
-            least[node] = count ? offers[0].key : 0;
+            least[node] = count && offers[0].key < 0 ? offers[0].key : 0;
     for (int index = 0; index < count; index++)
         pairs[index] = (Pair){offers[index].rank, offers[index].index};
     return write_routes(labeller, labeller->walks, pairs, count, routes);
@@ -63,7 +63,8 @@ static bool collect(Labeller *labeller, int32_t wanted, Cost *least, Routes *rou
 Status price_walks(const Network *network, Beam beam, int32_t most_routes, Cost *least, Found *found) {
     Labeller labeller;
     *found = (Found){0};
-    if (open_labeller(&labeller, network, beam, -1) && label_to_middle(&labeller, labeller.walks))
+    if (open_labeller(&labeller, network, beam, network->margin - 1) &&
+        label_to_middle(&labeller, labeller.walks))
         collect(&labeller, most_routes, least, &found->routes);
     return close_labeller(&labeller, found);
 }

@@ -55,6 +55,14 @@ static inline int32_t *column_of(const Shelf *shelf, int field) {
     return shelf->columns + (size_t)field * shelf->capacity;
 }
 
+/* How many sketches cost less. */
+static inline int count_cheaper(const Shelf *shelf, int32_t cost) {
+    int count = 0;
+    for (int left = shelf->count; left > 0; left /= 2)
+        count += column_of(shelf, FIELD_COST)[count + left / 2] < cost ? (left + 1) / 2 : 0;
+    return count;
+}
+
 /* The sketch must cost no less than those on the shelf. */
 bool append_to_shelf(Shelf *shelf, const Sketch *sketch, Budget *budget);
 /* Moves all of `source` to `shelf`. */

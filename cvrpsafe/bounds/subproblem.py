@@ -95,12 +95,14 @@ class Subproblem:
         visits = self.pricer.visits(self.relaxation)
         return make_prices(self._graphs, table, self.allowed, visits, duals, self._stop)
 
-    def price(self, prices: Prices, most_routes: int, most_labels: int) -> Priced:
-        """Exact pricing. If it runs to its end, its bound is taken."""
+    def price(self, prices: Prices, most_routes: int, most_labels: int, margin: int = 0) -> Priced:
+        """Exact pricing. If it runs to its end, its bound is taken. Routes below the `margin` are offered too."""
         if self.pool is None:
-            priced = self.pricer.price(prices, self.relaxation, most_routes, EXACT, most_labels)
+            priced = self.pricer.price(prices, self.relaxation, most_routes, EXACT, most_labels, margin)
         else:
-            priced, self.pool_costs = inspection.price_pool(self.pool, prices, most_routes, True, self._stop)
+            priced, self.pool_costs = inspection.price_pool(
+                self.pool, prices, most_routes, margin, self._stop
+            )
         if priced.proven:
             walks = self.relaxation if self.pool is None else None
             self.latest = bound = SafeBound(self._graphs, prices, priced.least, walks)

@@ -67,4 +67,5 @@ TECHNIQUES = (
     "edge-lp",
     "ascent",
     "first-lp",
+    "stock",
 )

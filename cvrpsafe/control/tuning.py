@@ -39,8 +39,8 @@ class Tuning:
     strengthening_rounds: int = 26
     most_strengthened: int = 400
     """It ends with so many rounds of rank-1 cuts, on up to so many customers."""
-    long_ng_size: int = 12
-    """Where routes are long, those rounds grow ng sets to this size only, and their cuts remember edges."""
+    long_ng_sizes: tuple[int, int] = (5, 7)
+    """Where routes are long, ng sets start and end with these sizes, and the cuts of those rounds remember edges."""
 
     # The LP on edges. A route's length is the customers over the fewest routes.
     long_route: float = 9.5
@@ -79,7 +79,15 @@ class Tuning:
     """Once pricing takes this many times the rest of a round, the LP's routes are varied as well."""
     varied_routes: int = 100
     variations_at_once: int = 100
-    kept_for_row: tuple[float, float] = (2, 7)
+    work_for_stocked: float = 6
+    least_stocked: int = 600
+    most_stocked: int = 10_000
+    """The stock has a route for this much of a pricing's work, if that makes at least so many, up to a limit."""
+    stock_margin: float = 0.15
+    """It takes routes whose reduced cost is below this share of the gap."""
+    stocked_at_once: int = 100
+    reserve: float = 2
+    kept_for_row: tuple[float, float] = (1.5, 4)
     """The look-ahead keeps between these many columns for each row: more, the costlier pricing is."""
     columns_for_row: float = 1.5
     """How many columns a new LP starts with, for each of its rows."""
@@ -89,9 +97,6 @@ class Tuning:
     """From this many rows on, the look-ahead takes new cuts before SCIP does."""
 
     # Cuts
-    provisional_rounds: int = 2
-    costly_exact: float = 0.05
-    """Up to so many rounds in a row have no exact pricing, if one would add this share to the work of a round."""
     cuts_at_once: float = 1.0
     crowding: float = 8
     """Rank-1 cuts in a round, for each customer; and for each of those, how many may share a customer."""

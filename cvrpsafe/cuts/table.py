@@ -113,14 +113,15 @@ class RowTable:
         if self._weights is not None:
             matrix[:, self.nodes :] *= self._weights[routes.types]
         if len(self.cut_places):
-            matrix[:, self.cut_places] = -self.carries(routes)
+            check(lib.count_rank_one_cuts(native, self.cuts, *pointers(self.cut_places, matrix), size))
         return matrix
 
     def carries(self, routes: Routes) -> NDArray[np.int32]:
         """A line for each route, with its coefficients in the rank-1 cuts, read as "at most"."""
-        carries = np.zeros((len(routes), len(self.cut_places)), np.int32)
-        check(lib.count_rank_one_cuts(routes.native(), self.cuts, pointer(carries), len(self.cut_places)))
-        return carries
+        places = np.arange(len(self.cut_places), dtype=np.int64)
+        matrix = np.zeros((len(routes), len(places)), np.int32)
+        check(lib.count_rank_one_cuts(routes.native(), self.cuts, *pointers(places, matrix), len(places)))
+        return np.negative(matrix, out=matrix)
 
     def edge_coefficients(self, ends: NDArray[np.uint16]) -> NDArray[np.int32]:
         """The same for edges, given as pairs of nodes, each travelled there and back. Not for rank-1 cuts."""

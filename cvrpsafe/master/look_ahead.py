@@ -37,7 +37,7 @@ class Plan:
 class BoxedLoop(Loop, Protocol):
     """A loop whose `price` takes points that are `boxed_in`."""
 
-    def box(self, stalled: bool) -> Box | None:
+    def box(self, rows: int, stalled: bool) -> Box | None:
         """The box to start with, or that to go on with once the LP's value has stopped falling."""
 
     def columns_for_row(self) -> float:
@@ -96,7 +96,9 @@ class LookAhead:
         if master.table.size > MOST_ROWS or (basis := point.basis()) is None:
             return self._loop.price(point)
         with self._meter.doing("look-ahead"):
-            dense = DensePoint(master.extended(self.reserve), self._loop.box(stalled=False))
+            dense = DensePoint(
+                master.extended(self.reserve), self._loop.box(master.table.size, stalled=False)
+            )
             if dense.start(basis, self._stop):
                 self._converge(dense)
             columns = master.include(dense.basic_routes())
@@ -117,7 +119,9 @@ class LookAhead:
     def _carry_out(self, plan: Plan) -> None:
         with self._meter.doing("look-ahead"):
             while True:
-                dense = DensePoint(plan.master.extended(self.reserve), self._loop.box(stalled=False))
+                dense = DensePoint(
+                    plan.master.extended(self.reserve), self._loop.box(plan.master.table.size, stalled=False)
+                )
                 if not dense.start_near(plan.centre, self._stop) or not self._converge(dense):
                     self._meter.counts["failed plans"] += 1
                     self._loop.give_up(plan)
@@ -135,7 +139,7 @@ class LookAhead:
             watch.note(dense)
             if (columns := self._loop.price(dense)) is not None:
                 dense.add(columns)
-                if watch.stalled(columns) and (box := self._loop.box(stalled=True)):
+                if watch.stalled(columns) and (box := self._loop.box(dense.master.table.size, stalled=True)):
                     dense.move_box(box)
             elif not dense.loosen():
                 self._converged_at = dense.estimate

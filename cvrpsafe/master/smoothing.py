@@ -10,11 +10,14 @@ _RISE, _FALL = 0.2, 0.3
 
 
 class Smoothing:
-    """The centre is the vector of duals with the best Lagrangian value, as far as pricing could tell."""
+    """The centre is the vector of duals with the best Lagrangian value, as far as pricing could tell.
 
-    def __init__(self, weight: float, centre: Floats | None) -> None:
+    The first centre has at least the given `value`.
+    """
+
+    def __init__(self, weight: float, centre: Floats | None, value: float = -math.inf) -> None:
         self._weight, self.centre = weight, centre
-        self._value = -math.inf
+        self._value = value if centre is not None else -math.inf
 
     def mixtures(self, duals: Floats) -> Iterator[Floats]:
         """The duals to price at, and then the LP's own if that found nothing for it.

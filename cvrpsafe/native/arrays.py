@@ -19,6 +19,7 @@ _C_TYPES = {
     np.dtype(kind): ffi.typeof(f"{name}[]")
     for kind, name in [
         (np.bool_, "uint8_t"),
+        (np.int8, "int8_t"),
         (np.uint8, "uint8_t"),
         (np.uint16, "uint16_t"),
         (np.int32, "int32_t"),

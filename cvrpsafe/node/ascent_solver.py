@@ -10,6 +10,7 @@ from cvrpsafe.node.context import Context
 from cvrpsafe.node.first_duals import likely_duals
 from cvrpsafe.node.node import Node, NodeResult
 from cvrpsafe.node.parts import Parts
+from cvrpsafe.pricing.relaxation import Relaxation
 from cvrpsafe.problem.stop import Stopped
 
 _FIRST_PROOF = 10  # rounds
@@ -35,7 +36,9 @@ class AscentSolver:
     def __init__(self, context: Context, parts: Parts, root: Node) -> None:
         self._context, self._parts, self._root, self._steps = context, parts, root, b""
         typical = likely_duals(context.graphs, context.pricer.nearest, context.incumbent.columns)
-        self._routing = Routing(context.pricer, root.relaxation, root.branches, typical, context.options.seed)
+        self._routing = Routing(
+            context.pricer, self._first_walks(), root.branches, typical, context.options.seed
+        )
         self._master = self._routing.start(_FIRST_DUALS * typical, root.columns)
         self._ascent = Ascent(self._routing, self._master, context.meter, "capacity" in context.options.cuts)
         self._rolled_back: Node | None = None
@@ -89,12 +92,23 @@ class AscentSolver:
             ascent.move()
         return False
 
+    def _first_walks(self) -> Relaxation:
+        """On long routes a large ng set multiplies the labels, and rank-1 cuts forbid the cycles for less."""
+        context, walks = self._context, self._root.relaxation
+        if self._short_routes or not (context.instance.is_plain and self._may_strengthen):
+            return walks
+        size = min(context.tuning.long_ng_sizes[0], context.tuning.ng_size)
+        return context.pricer.relaxation(size, load=walks.load)
+
+    @property
+    def _may_strengthen(self) -> bool:
+        context = self._context
+        wanted = {"capacity", "rank1"} <= set(context.options.cuts)
+        return wanted and context.instance.customers <= context.tuning.most_strengthened
+
     def _wants_rank_one_cuts(self) -> bool:
         """They need the labeller for every pricing, which is too costly with several graphs or limits."""
-        context = self._context
-        simple = len(context.graphs) == 1 and not self._routing.has_many_limits
-        wanted = {"capacity", "rank1"} <= set(context.options.cuts)
-        return wanted and simple and context.instance.customers <= context.tuning.most_strengthened
+        return self._may_strengthen and len(self._context.graphs) == 1 and not self._routing.has_many_limits
 
     def _strengthen(self) -> None:
         """Rounds with larger ng sets and rank-1 cuts, as far as exact pricing bears them.
@@ -138,7 +152,7 @@ class AscentSolver:
             self._ascent.exact_work < tuning.heavy_pricing / 2,
         )
         if early and light and context.uses("ng-growth"):
-            size = tuning.most_ng_size if self._short_routes else tuning.long_ng_size
+            size = tuning.most_ng_size if self._short_routes else tuning.long_ng_sizes[1]
             self._routing.forbid_cycles(self._master, size)
 
     def _request(self, number: int) -> Request:

@@ -10,17 +10,20 @@ from cvrpsafe.control.meter import WORK_OF_STEP
 from cvrpsafe.cuts.table import RowTable
 from cvrpsafe.master.restricted import Columns, Point
 from cvrpsafe.master.smoothing import Smoothing
-from cvrpsafe.native.arrays import Floats, Integers
+from cvrpsafe.master.stock import Stock
+from cvrpsafe.native.arrays import Floats
 from cvrpsafe.native.routes import Routes
 from cvrpsafe.node.context import Context
+from cvrpsafe.node.warm_start import usable
 from cvrpsafe.pricing import inspection
 from cvrpsafe.pricing.labeller import EXACT, Beam
 from cvrpsafe.pricing.prices import Prices
 
-_BEAMS = (Beam(10, 1), Beam(20, 6), Beam(0, 16), Beam(0, 80))
+_BEAMS = (Beam(10, 1), Beam(20, 6), Beam(0, 25))
 _OFFERED = 2  # routes from pricing for each that the LP takes; some are known to it
 _MANY_PRICINGS = 30
-_SHORTLIST = 5000
+_FEW_IN_STOCK = 3  # that the duals violate; a labelling is then the better step
+_LARGEST_MARGIN = 2.0**58
 _WORK_OF_CALL = 1200
 _FAIRLY_CLOSE = 0.05
 _NEWS = 0.3  # the weight of the last round in a running mean
@@ -50,7 +53,7 @@ class ColumnGeneration:
         self._work: dict[Beam, float] = {}
         self._lp_work = self._pricing_work = 0.0
         self._duals: Floats = np.zeros(0)
-        self._cheapest: tuple[Integers, Routes] | None = None
+        self.stock = Stock(context.graphs)
         self.stopped_early = self.skipped_heuristics = False
         self.start_again(None)
 
@@ -58,15 +61,6 @@ class ColumnGeneration:
     def exact_work(self) -> float:
         """What the last exact pricing took."""
         return self._work.get(EXACT, 0.0)
-
-    @property
-    def exact_is_costly(self) -> bool:
-        """Whether heuristics have ended this convergence so far, and exact pricing would add much to its work."""
-        if self.skipped_heuristics or self._priced_exactly:
-            return False
-        return self.exact_work > self._context.tuning.costly_exact * (
-            self._context.meter.bounding_work - self._begun_at
-        )
 
     @property
     def slow(self) -> bool:
@@ -88,10 +82,14 @@ class ColumnGeneration:
 
     def start_again(self, centre: Floats | None) -> None:
         """The rows or the relaxation have changed. `centre` holds the last good duals."""
-        self._smoothing = Smoothing(self._context.tuning.smoothing_weight, centre)
+        subproblem, weight = self._subproblem, self._context.tuning.smoothing_weight
+        self._smoothing = Smoothing(weight, centre, subproblem.value)
         self._stage = self._pricings = 0
-        self._least_estimate, self._begun_at = math.inf, self._context.meter.bounding_work
-        self._priced_exactly = False
+        self._least_estimate = math.inf
+        if subproblem.pool is not None and subproblem.pool_costs is not None:
+            self.stock.replace(subproblem.pool[inspection.lowest(subproblem.pool_costs, self._stock_size)])
+        elif len(self.stock):
+            self.stock.replace(usable(self.stock.routes, subproblem))
 
     def keep_rows(self, duals: Floats) -> None:
         """The LP has lost rows without a dual. These are the last duals of the others."""
@@ -101,6 +99,8 @@ class ColumnGeneration:
     def heuristic_columns(self, point: Point, rough: bool = False) -> Columns | None:
         """None once the heuristics promise little more, which in a box, or if `rough`, is soon."""
         self._lp_work += _NEWS * (point.work - self._lp_work)
+        if len(self.stock) and (columns := self._from_stock(point)) is not None:
+            return columns
         stages, first = self._stages()
         self.skipped_heuristics = stages[first] == EXACT
         enough = self._least_gain(point, rough)
@@ -116,8 +116,21 @@ class ColumnGeneration:
         return None
 
     def exact_columns(self, point: Point) -> Columns | None:
-        self._priced_exactly = True
         return self._columns(point, EXACT, self.skipped_heuristics, -math.inf)
+
+    def _from_stock(self, point: Point) -> Columns | None:
+        meter, limit = self._context.meter, self._context.tuning.stocked_at_once
+        with meter.doing("stock"):
+            routes = self.stock.violated(point.master.table, point.duals, _OFFERED * limit)
+            meter.spend(self.stock.take_work())
+            return point.master.admit(routes, point.duals, limit) if len(routes) > _FEW_IN_STOCK else None
+
+    @property
+    def _stock_size(self) -> int:
+        """The costlier pricing is, the more routes are worth keeping."""
+        tuning = self._context.tuning
+        size = min(int(max(self._work.values(), default=0) / tuning.work_for_stocked), tuning.most_stocked)
+        return size if size >= tuning.least_stocked and self._context.uses("stock") else 0
 
     def _stages(self) -> tuple[list[Beam], int]:
         """The stages, and the first to try.
@@ -126,9 +139,9 @@ class ColumnGeneration:
         """
         stages = [*_BEAMS, EXACT]
         if self._subproblem.pool is not None:
-            stages = [_BEAMS[0], EXACT] if self._shortlist() is not None else [EXACT]
-        else:
-            stages[2:-1] = [beam for beam in _BEAMS[2:] if 3 * self._work.get(beam, 0) < self.exact_work]
+            stages = [EXACT]
+        elif 3 * self._work.get(_BEAMS[-1], 0) >= self.exact_work:
+            stages.remove(_BEAMS[-1])
         cheap = self._context.tuning.cheap_pricing * (self._lp_work + _WORK_OF_CALL)
         affordable = [k for k, beam in enumerate(stages) if self._work.get(beam, math.inf) < cheap]
         return stages, max([min(self._stage, len(stages) - 2), *affordable, 0])
@@ -193,27 +206,30 @@ class ColumnGeneration:
         return varied.routes
 
     def _price_at(self, table: RowTable, duals: Floats, most_routes: int, beam: Beam) -> Pricing:
-        context, subproblem, most_labels = self._context, self._subproblem, self._context.tuning.most_labels
-        prices = subproblem.prices(table, duals)
-        if beam == EXACT:
-            priced = subproblem.price(prices, most_routes, most_labels)
-        elif (shortlist := self._shortlist()) is not None:
-            priced, _ = inspection.price_pool(shortlist, prices, most_routes, False, context.stop)
-        else:
-            priced = context.pricer.price(prices, subproblem.relaxation, most_routes, beam, most_labels)
-        worst = math.ldexp(float(priced.least.min()), -prices.exponent)
-        return Pricing(
-            priced.routes, prices.duals, prices.objective, worst, priced.proven, priced.work, prices
+        context, subproblem, tuning = self._context, self._subproblem, self._context.tuning
+        prices, size = subproblem.prices(table, duals), 0 if beam == _BEAMS[0] else self._stock_size
+        gap = min(
+            max(context.incumbent.cutoff - prices.objective, 1), tuning.largest_gap * abs(prices.objective)
         )
-
-    def _shortlist(self) -> Routes | None:
-        """Heuristic pricing looks only at those routes of a large pool that were cheap at the last exact one."""
-        pool, costs = self._subproblem.pool, self._subproblem.pool_costs
-        if pool is None or costs is None or len(pool) <= 3 * _SHORTLIST:
-            return None
-        if self._cheapest is None or self._cheapest[0] is not costs:
-            self._cheapest = costs, pool[np.sort(inspection.lowest(costs, max(_SHORTLIST, len(pool) // 20)))]
-        return self._cheapest[1]
+        margin = (
+            int(min(math.ldexp(tuning.stock_margin * gap, prices.exponent), _LARGEST_MARGIN)) if size else 0
+        )
+        wanted = max(most_routes, min(size // 2, int(self._work.get(beam, 0) / tuning.work_for_stocked)))
+        if beam == EXACT:
+            priced = subproblem.price(prices, wanted, tuning.most_labels, margin)
+        else:
+            priced = context.pricer.price(
+                prices, subproblem.relaxation, wanted, beam, tuning.most_labels, margin
+            )
+        if size:
+            with context.meter.doing("stock"):
+                self.stock.add(table, priced.routes, prices.duals, size)
+                context.meter.spend(self.stock.take_work())
+        worst, routes = (
+            math.ldexp(float(priced.least.min()), -prices.exponent),
+            priced.routes.first(most_routes),
+        )
+        return Pricing(routes, prices.duals, prices.objective, worst, priced.proven, priced.work, prices)
 
     def _may_stop(self, point: Point) -> bool:
         """The two cases of section 4.2: the bound closes the node, or rounds up to the same integer as the LP.

@@ -55,7 +55,6 @@ class CutRounds:
         self._tail = TailingOff(tuning.slow_round, tuning.largest_gap)
         self._patience = tuning.slow_rounds_at_root if at_root else tuning.slow_rounds
         self._exact_rounds, self._work = 0, context.meter.bounding_work
-        self._provisional = 0
         self._most_rows = 3 if self.on_edges_only else 5
 
     def find_before_convergence(self, point: Point) -> list[Row]:
@@ -63,18 +62,6 @@ class CutRounds:
         self._early_tail.note(point.estimate, self._context.incumbent.cutoff)
         self.before_convergence = len(cuts) > _FEW_CUTS and self._early_tail.slow_rounds < _SLOW_EARLY_ROUNDS
         return cuts if self.before_convergence else []
-
-    def find_provisional(self, point: Point, memory: rank1.Memory | None) -> list[Row]:
-        """Cuts for an LP that has only had heuristic pricing, unless it is time for a bound."""
-        context, support = self._context, Support(point)
-        due = self.on_edges_only or self._provisional >= context.tuning.provisional_rounds or self.tailing_off
-        if due or memory is None or "rank1" not in context.options.cuts:
-            return []
-        cuts = self._rank_one_cuts(point, support, memory)
-        if len(cuts) <= context.instance.customers // 4:
-            return []
-        self._provisional += 1
-        return edge_cuts(context, point, support, self._separators) + cuts
 
     @property
     def tailing_off(self) -> bool:
@@ -88,9 +75,8 @@ class CutRounds:
         """No cuts mean that it is time to branch, unless the relaxation is `changing`. No `memory`: no rank-1 cuts."""
         context, cutoff = self._context, self._context.incumbent.cutoff
         work, self._work = context.meter.bounding_work - self._work, context.meter.bounding_work
-        rounds, self._provisional = 1 + self._provisional, 0
         if not self.on_edges_only:
-            weight = rounds * min(max(work / rounds / context.tuning.costly_round, 1) ** 0.5, 3)
+            weight = min(max(work / context.tuning.costly_round, 1) ** 0.5, 3)
             if self._tail.note(point.estimate, cutoff, weight) and self._most_rows < 5:
                 self._tail.slow_rounds, self._most_rows = 0, 5
             if self._tail.slow_rounds >= self._patience:

@@ -55,18 +55,6 @@ class FixingSchedule:
                 self._search(Partitions(context.graphs, pool, costs, bound.prices), bound, math.inf)
         subproblem.shrink(most_kept=0.9)
 
-    def promising(self, estimate: float) -> bool:
-        """Whether a bound of about this value may close the node or give it a pool."""
-        gap = self._context.incumbent.cutoff - 1 - estimate
-        return self._subproblem.pool is not None or gap <= self._reach(self._paths, estimate)
-
-    @property
-    def _paths(self) -> float:
-        """The labels that an enumeration aims at."""
-        tuning, meter = self._context.tuning, self._context.meter
-        work = meter.bounding_work + meter.elsewhere
-        return min(max(work / tuning.work_for_path, tuning.least_paths), tuning.most_paths)
-
     def _gap(self, bound: SafeBound) -> float:
         return self._context.incumbent.cutoff - 1 - bound.value
 
@@ -93,18 +81,16 @@ class FixingSchedule:
 
     def _enumerate(self, bound: SafeBound) -> None:
         context, subproblem, meter = self._context, self._subproblem, self._context.meter
-        tuning, paths = context.tuning, self._paths
+        tuning, work = context.tuning, meter.bounding_work + meter.elsewhere
+        paths = min(max(work / tuning.work_for_path, tuning.least_paths), tuning.most_paths)
         for _ in range(_ATTEMPTS if context.uses("enumeration") else 0):
             cutoff, trial, searched_to = context.incumbent.cutoff, self._gap(bound), self.history.searched_to
             first = self.history.enumerated is None
             untried = first and not context.uses("exhaustion")
-            if trial > self._reach(paths, bound.value) and not untried:
+            if trial > self._reach(paths, bound) and not untried:
                 few = tuning.least_paths / 2 if first else paths / 8
                 trial = min(
-                    self._enumerable(few, bound.value),
-                    self._affordable(_FOR_TRIAL),
-                    self._searchable(),
-                    trial,
+                    self._enumerable(few, bound), self._affordable(_FOR_TRIAL), self._searchable(), trial
                 )
                 cutoff = min(round(bound.value + trial) + 1, cutoff - 1)
                 further = cutoff - 1 - bound.value > max(_FURTHER * (searched_to - bound.value), 0)
@@ -127,12 +113,12 @@ class FixingSchedule:
                 self.history = replace(self.history, eliminated_at=self._gap(bound))
                 return
             stuck = pool is not None and self.history.searched_to == searched_to
-            if stuck and self._gap(bound) > self._reach(paths, bound.value):
+            if stuck and self._gap(bound) > self._reach(paths, bound):
                 return
 
-    def _reach(self, paths: float, value: float) -> float:
+    def _reach(self, paths: float, bound: SafeBound) -> float:
         """The widest gap at which to try for a complete pool."""
-        return min(self._enumerable(paths, value), self._affordable(_FOR_POOL))
+        return min(self._enumerable(paths, bound), self._affordable(_FOR_POOL))
 
     def _affordable(self, share: float) -> float:
         """The trial gap for which labelling should take this share of the credit."""
@@ -142,11 +128,11 @@ class FixingSchedule:
         credit = max(self._enumeration_credit, 0) + self._context.tuning.first_search_work
         return float(trial * (share * credit / work) ** (1 / _LABELLING_GROWTH))
 
-    def _enumerable(self, paths: float, value: float) -> float:
+    def _enumerable(self, paths: float, bound: SafeBound) -> float:
         instance, share = self._context.instance, _FIRST_TRIAL
         if instance.is_plain and instance.timing is None:
             share *= min(_FEW_CUSTOMERS / instance.customers, 1) ** 2
-        first = share * abs(value) + 1, self._context.tuning.least_paths
+        first = share * abs(bound.value) + 1, self._context.tuning.least_paths
         trial, size = self.history.enumerated or first
         return float(trial * (paths / size) ** (1 / _POOL_GROWTH))
 

@@ -26,7 +26,7 @@ from cvrpsafe.node.tightening import is_light
 from cvrpsafe.node.warm_start import WarmStart, usable
 
 _MOST_LP_FAILURES = 2
-_STALLED_BOX, _LATER_BOX, _OPEN_BOX = 0.1, 0.25, 1000.0  # times the width of the first
+_STALLED_BOX, _LATER_BOX, _OPEN_BOX = 0.1, 0.6, 1000.0  # times the width of the first
 _MOST_ARTIFICIAL_FACTOR = 4096
 
 
@@ -37,7 +37,12 @@ class SimplexSolver(RouteSolver):
         super().__init__(context, parts, node, branching)
         self._generation = parts.column_generation(context, self._subproblem, not branching)
         self._rounds = CutRounds(context, parts.separators, node)
-        self._ahead = LookAhead(self, context.meter, context.stop, node.reserve)
+        self._ahead = LookAhead(
+            self,
+            context.meter,
+            context.stop,
+            node.reserve.first(int(context.tuning.reserve * len(node.columns) / 1.5)),
+        )
         self._early_cuts: list[Row] = []
         self._boxed = False
         self._resumed_for: int | None = None
@@ -59,17 +64,7 @@ class SimplexSolver(RouteSolver):
                 self._early_cuts = self._rounds.find_before_convergence(point)
                 if self._early_cuts or (columns := generation.heuristic_columns(point)) is not None:
                     return columns
-            elif self._may_cut_provisionally(point):
-                self._early_cuts = self._rounds.find_provisional(
-                    point, self._tightening.memory(generation.exact_work)
-                )
-                if self._early_cuts:
-                    return None
             return generation.exact_columns(point)
-
-    def _may_cut_provisionally(self, point: Point) -> bool:
-        """Whether to go on cutting without a bound, as that is costly and would end nothing."""
-        return self._generation.exact_is_costly and not self._fixing.promising(point.estimate)
 
     def next_plan(self, point: Point) -> Plan | None:
         if not self._early_cuts:
@@ -170,7 +165,9 @@ class SimplexSolver(RouteSolver):
     def _branch(self, point: Point, start: WarmStart, support: Support, solved: bool) -> None:
         context, subproblem, count = self._context, self._subproblem, self._column_count(start)
         with context.meter.doing("branching"):
-            routes = start.best_routes(subproblem, self._ahead.reserve, max(4 * count, 1500))
+            routes = start.best_routes(
+                subproblem, self._ahead.reserve + self._generation.stock.routes, max(4 * count, 1500)
+            )
             if context.uses("heuristic") and subproblem.pool is None:
                 context.heuristics.combine(routes)
             if not subproblem.closed and (choice := self._choose(point, support, solved, routes)):
@@ -181,6 +178,8 @@ class SimplexSolver(RouteSolver):
         """One run of SCIP after another, for as long as each leaves a master for the next."""
         context, node, failures = self._context, self._node, 0
         loop = self._ahead if context.uses("look-ahead") else self
+        if context.uses("stock"):
+            self._generation.stock.replace(node.reserve)
         self._restart(node.cuts, node.columns, node.centre)
         while (master := self._next) is not None and not self._subproblem.closed and not self._children:
             self._next = None
@@ -229,7 +228,9 @@ class SimplexSolver(RouteSolver):
     def _first_columns(self, start: WarmStart) -> Routes:
         """The columns for a new LP. The next best become the reserve."""
         count, ahead = self._column_count(start), self._ahead
-        ahead.reserve = start.best_routes(self._subproblem, ahead.reserve, 3 * count)
+        ahead.reserve = start.best_routes(
+            self._subproblem, ahead.reserve, int(self._context.tuning.reserve * count)
+        )
         return ahead.reserve.first(count)
 
     def columns_for_row(self) -> float:
@@ -237,12 +238,16 @@ class SimplexSolver(RouteSolver):
         least, most = tuning.kept_for_row
         return min(max(least * self._generation.pricing_ratio / tuning.costly_pricing, least), most)
 
-    def box(self, stalled: bool) -> Box | None:
-        """It is narrow for an LP that lacks good columns or has stalled. A pool is too quick to price to need one."""
+    def box(self, rows: int, stalled: bool) -> Box | None:
+        """New cuts are held near 0 in it, unless the LP is small. A pool is too quick to price to need one."""
         context, centre, fresh, self._boxed = self._context, self._generation.centre, not self._boxed, True
         if centre is None or self._subproblem.pool is not None or not context.tuning.box_width:
             return None
         typical = float(np.abs(centre[1 : context.instance.customers + 1]).mean())
-        first = 1.0 if self._rounds.before_convergence else _LATER_BOX
-        share = _STALLED_BOX if stalled else first if fresh else _OPEN_BOX
-        return Box(centre, share * context.tuning.box_width * typical)
+        if self._rounds.before_convergence:
+            share = 1.0 if fresh else _OPEN_BOX
+        elif self._is_large(rows):
+            share, centre = _LATER_BOX, np.pad(centre, (0, rows - len(centre)))
+        else:
+            share = _LATER_BOX / 2 if fresh else _OPEN_BOX
+        return Box(centre, (_STALLED_BOX if stalled else share) * context.tuning.box_width * typical)

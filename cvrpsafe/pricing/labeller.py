@@ -83,9 +83,14 @@ class Labeller:
         beam: Beam = EXACT,
         most_labels: int = NO_LIMIT,
         one_way: bool = False,
+        margin: int = 0,
     ) -> Priced:
-        """Labelling `one_way` is slower, and gives each last customer its own least reduced cost."""
+        """The cheapest walks whose reduced cost is below the `margin`, which is not negative.
+
+        Labelling `one_way` is slower, and gives each last customer its own least reduced cost.
+        """
         network = ffi.new("Network *", self.layout(prices, relaxation, most_labels, one_way, self.wide))
+        network.margin = max(margin, 0)
         least, found = np.zeros(network.nodes, np.int64), ffi.new("Found *")
         status = lib.price_walks(network, beam, max(most_routes, 1), pointer(least), found)
         routes = self.after_pricing(network, beam, status, found)

@@ -45,11 +45,12 @@ class Pricer:
         most_routes: int,
         beam: Beam = EXACT,
         most_labels: int = NO_LIMIT,
+        margin: int = 0,
     ) -> Priced:
         """With several types, `least` has those reduced costs of each that a solution's routes could have together."""
         parts = []
         for labeller in self.labellers:
-            parts.append(labeller.price(prices, relaxation, most_routes, beam, most_labels))
+            parts.append(labeller.price(prices, relaxation, most_routes, beam, most_labels, margin=margin))
             if beam == EXACT and not parts[-1].proven:
                 return parts[-1]
         return self._merged(parts, most_routes)

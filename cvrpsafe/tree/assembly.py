@@ -48,7 +48,7 @@ def choose_parts(options: Options, tuning: Tuning | None = None) -> Parts:
         without += ("strong-branching", "look-ahead", "edge-lp")  # they need the simplex method
         plain_only.append("the interior master")
     if (options.pricing, options.bounds, options.master, options.stabilization) != _DEFAULT_METHODS:
-        without += ("ascent", "first-lp")  # they would hide what they do
+        without += ("ascent", "first-lp", "stock")  # they would hide what they do
     if options.stabilization != "smoothing":
         tuning = replace(tuning, smoothing_weight=0, box_width=0)
     if "strong-branching" in without:

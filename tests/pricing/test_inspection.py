@@ -11,9 +11,6 @@ def test_reduced_costs_of_listed_routes(kind):
     case = Case(0, kind)
     routes, expected = Routes.of(case.costs), np.array(list(case.costs.values()))
     assert (inspection.reduced_costs(routes, case.prices) == expected).all()
-    enough = int(np.sort(expected)[len(expected) // 2])
-    quick = inspection.reduced_costs(routes, case.prices, enough)
-    assert np.where(expected <= enough, quick == expected, quick > enough).all()
 
 
 def test_use_only():
