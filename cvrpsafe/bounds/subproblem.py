@@ -137,7 +137,7 @@ class Subproblem:
             self.price(fixing.remembering_prices(), 1, 0)
         return True
 
-    def shrink(self, most_kept: float) -> None:
+    def shrink(self, most_kept: float = 0.9) -> None:
         """Drop routes from the pool by the latest bound, if less than this share of them would stay."""
         bound, costs = self.latest, self.pool_costs
         if bound is None or costs is None or self.pool is None or self.closed:

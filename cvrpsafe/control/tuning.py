@@ -72,7 +72,8 @@ class Tuning:
     fine_gain: float = 0.1
     """A heuristic stage ends when it promises less than these shares of the gap: before early cuts, and otherwise."""
     close_enough: float = 0.02
-    """Exact pricing ends when the bound is within this share of the gap of the LP's value."""
+    loosely_close: float = 0.25
+    """Exact pricing ends when the bound is within this share of the gap of the LP's value; the latter between cuts."""
     cheap_pricing: float = 0.7
     """A stronger stage is used at once if it takes less than this share of the rest of a round."""
     costly_pricing: float = 0.5
@@ -95,6 +96,8 @@ class Tuning:
     """An LP this many times larger than a new one would be is made anew."""
     planned_rows: int = 150
     """From this many rows on, the look-ahead takes new cuts before SCIP does."""
+    rounds_ahead: int = 3
+    """And then goes through up to so many more rounds of cuts."""
 
     # Cuts
     cuts_at_once: float = 1.0

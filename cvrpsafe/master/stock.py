@@ -20,7 +20,7 @@ from cvrpsafe.pricing.inspection import costs_of
 _EXCESS = 1.4  # times its size, at which the dearest routes go
 _ROUNDING = 1e-6  # of a cost, as the sums are in single precision
 _AT_ONCE = 2000
-_WORK_OF_STOP, _WORK_OF_ENTRY, _WORK_OF_PRODUCT = 0.1, 2e-3, 1e-4
+_WORK_OF_STOP, _WORK_OF_ENTRY, _WORK_OF_PRODUCT = 0.15, 3e-3, 2e-4
 
 
 class Stock:

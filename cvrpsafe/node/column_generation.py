@@ -23,6 +23,7 @@ _BEAMS = (Beam(10, 1), Beam(20, 6), Beam(0, 25))
 _OFFERED = 2  # routes from pricing for each that the LP takes; some are known to it
 _MANY_PRICINGS = 30
 _FEW_IN_STOCK = 3  # that the duals violate; a labelling is then the better step
+_POOLED_FOR_STOCKED = 30
 _LARGEST_MARGIN = 2.0**58
 _WORK_OF_CALL = 1200
 _FAIRLY_CLOSE = 0.05
@@ -54,7 +55,7 @@ class ColumnGeneration:
         self._lp_work = self._pricing_work = 0.0
         self._duals: Floats = np.zeros(0)
         self.stock = Stock(context.graphs)
-        self.stopped_early = self.skipped_heuristics = False
+        self.stopped_early = self.skipped_heuristics = self.loosely = False
         self.start_again(None)
 
     @property
@@ -129,7 +130,11 @@ class ColumnGeneration:
     def _stock_size(self) -> int:
         """The costlier pricing is, the more routes are worth keeping."""
         tuning = self._context.tuning
-        size = min(int(max(self._work.values(), default=0) / tuning.work_for_stocked), tuning.most_stocked)
+        pool, work = self._subproblem.pool, max(self._work.values(), default=0)
+        size = min(
+            int(work / tuning.work_for_stocked) if pool is None else len(pool) // _POOLED_FOR_STOCKED,
+            tuning.most_stocked,
+        )
         return size if size >= tuning.least_stocked and self._context.uses("stock") else 0
 
     def _stages(self) -> tuple[list[Beam], int]:
@@ -161,7 +166,7 @@ class ColumnGeneration:
         context, meter = self._context, self._context.meter
         routes = max(context.graphs.fewest_routes, len(context.incumbent.routes or ()))
         self._pricings += 1
-        master, self._duals = point.master, point.duals
+        master, self._duals, smooth = point.master, point.duals, smooth and not self._stock_size
         limit = context.tuning.columns_at_once * (2 if beam == EXACT and not smooth else 1)
         for duals in self._smoothing.mixtures(point.duals) if smooth else [point.duals]:
             with meter.doing("exact pricing" if beam == EXACT else "heuristic pricing"):
@@ -235,7 +240,8 @@ class ColumnGeneration:
         """The two cases of section 4.2: the bound closes the node, or rounds up to the same integer as the LP.
 
         While arcs and routes are left out by reduced cost, what remains of the LP's value must also be small beside
-        the gap; if it is very small, that is enough by itself.
+        the gap; if it is very small, that is enough by itself. If
+        nothing will be fixed by this bound, it is wanted `loosely`.
         """
         subproblem, cutoff = self._subproblem, self._context.incumbent.cutoff
         if subproblem.closed:
@@ -245,4 +251,8 @@ class ColumnGeneration:
         share = (point.estimate - subproblem.latest.value) / (cutoff - 1 - point.estimate)
         if subproblem.latest.rounded_up >= point.estimate - 1e-6:
             return share < _FAIRLY_CLOSE or not self._context.uses("elimination")
-        return share < self._context.tuning.close_enough and self._context.incumbent.routes is not None
+        tuning = self._context.tuning
+        return (
+            share < (tuning.loosely_close if self.loosely else tuning.close_enough)
+            and self._context.incumbent.routes is not None
+        )

@@ -16,12 +16,13 @@ from cvrpsafe.pricing.inspection import reduced_costs
 from cvrpsafe.pricing.partition import Partitions
 
 # The size of a pool, the work of a search and that of labelling go roughly as these powers of the trial gap.
-_POOL_GROWTH, _SEARCH_GROWTH, _LABELLING_GROWTH = 4, 7, 3
+_POOL_GROWTH, _SEARCH_GROWTH, _LABELLING_GROWTH = 3.5, 7, 1.6
 _FIRST_TRIAL = 0.006  # of the bound, for an enumeration of `least_paths`
 _FEW_CUSTOMERS = 60  # beyond these it falls as their square
 _FIRST_SEARCHED = 1500
 _LONGEST_STEP, _SHORTEST_STEP = 1.6, 1.1
 _FURTHER = 1.4  # than was searched, for a new trial pool
+_WIDER, _LIKELY = 1.25, 0.6  # or than the last trial, unless it is this share of the gap
 _FOR_TRIAL, _FOR_ELIMINATION, _FOR_POOL = 0.3, 1.5, 3  # times the credit, as the most that labelling may take
 _ATTEMPTS = 3
 _QUICK_RISE = 0.5  # of the trial gap, in one round
@@ -41,9 +42,7 @@ class FixingSchedule:
         context, subproblem, meter = self._context, self._subproblem, self._context.meter
         if (bound := subproblem.latest) is None or not context.uses("elimination"):
             return
-        earned, self._credited = meter.bounding_work - self._credited, meter.bounding_work
-        self._search_credit += context.tuning.search_share * earned
-        self._enumeration_credit += context.tuning.enumeration_share * earned
+        self._earn()
         self._rise, self._value = bound.value - self._value, bound.value
         if subproblem.pool is None and not self._hopeless(bound):
             with meter.doing("elimination"):
@@ -53,7 +52,28 @@ class FixingSchedule:
         if pool is not None and costs is not None and context.uses("exhaustion") and not subproblem.closed:
             with meter.doing("exhaustion"):
                 self._search(Partitions(context.graphs, pool, costs, bound.prices), bound, math.inf)
-        subproblem.shrink(most_kept=0.9)
+        subproblem.shrink()
+
+    def is_due(self, estimate: float) -> bool:
+        """Whether a bound of this value is likely to close the node, to give it a pool, or to let a search end."""
+        self._earn()
+        gap = self._context.incumbent.cutoff - 1 - estimate
+        if self._subproblem.pool is not None:
+            return gap <= self._searchable()
+        return self.history.enumerated is None or gap <= self._reach(self._paths, estimate)
+
+    def _earn(self) -> None:
+        tuning, work = self._context.tuning, self._context.meter.bounding_work
+        earned, self._credited = work - self._credited, work
+        self._search_credit += tuning.search_share * earned
+        self._enumeration_credit += tuning.enumeration_share * earned
+
+    @property
+    def _paths(self) -> float:
+        """The labels that an enumeration aims at."""
+        tuning, meter = self._context.tuning, self._context.meter
+        work = meter.bounding_work + meter.elsewhere
+        return min(max(work / tuning.work_for_path, tuning.least_paths), tuning.most_paths)
 
     def _gap(self, bound: SafeBound) -> float:
         return self._context.incumbent.cutoff - 1 - bound.value
@@ -72,7 +92,9 @@ class FixingSchedule:
         )
         # With a fleet, pricing gains more by it, and its work depends less on the gap.
         for_fleet = not context.instance.is_plain and self._enumeration_credit > 0
-        affordable = for_fleet or gap < self._affordable(_FOR_ELIMINATION)
+        # Without times, labels keep to the good arcs anyway, and pricing gains little.
+        share = _FOR_ELIMINATION if context.instance.timing is not None else _FOR_TRIAL / 2
+        affordable = for_fleet or gap < self._affordable(share)
         if due and affordable and subproblem.pool is None and not subproblem.closed:
             before = context.meter.work["elimination"]
             eliminate(context, subproblem, bound)
@@ -81,19 +103,22 @@ class FixingSchedule:
 
     def _enumerate(self, bound: SafeBound) -> None:
         context, subproblem, meter = self._context, self._subproblem, self._context.meter
-        tuning, work = context.tuning, meter.bounding_work + meter.elsewhere
-        paths = min(max(work / tuning.work_for_path, tuning.least_paths), tuning.most_paths)
+        tuning, paths = context.tuning, self._paths
         for _ in range(_ATTEMPTS if context.uses("enumeration") else 0):
             cutoff, trial, searched_to = context.incumbent.cutoff, self._gap(bound), self.history.searched_to
-            first = self.history.enumerated is None
+            first, last = self.history.enumerated is None, (self.history.enumerated or (0, 0))[0]
             untried = first and not context.uses("exhaustion")
-            if trial > self._reach(paths, bound) and not untried:
+            if trial > self._reach(paths, bound.value) and not untried:
                 few = tuning.least_paths / 2 if first else paths / 8
                 trial = min(
-                    self._enumerable(few, bound), self._affordable(_FOR_TRIAL), self._searchable(), trial
+                    self._enumerable(few, bound.value),
+                    self._affordable(_FOR_TRIAL),
+                    self._searchable(),
+                    trial,
                 )
                 cutoff = min(round(bound.value + trial) + 1, cutoff - 1)
                 further = cutoff - 1 - bound.value > max(_FURTHER * (searched_to - bound.value), 0)
+                further &= trial > min(_WIDER * last, _LIKELY * self._gap(bound))
                 worthwhile = further and self._rise <= _QUICK_RISE * trial and self._enumeration_credit > 0
                 if not worthwhile or not context.uses("exhaustion"):
                     return
@@ -102,23 +127,23 @@ class FixingSchedule:
             self._enumeration_credit -= (spent := meter.work["elimination"] - before)
             pool, extent = fixing.kept.routes, cutoff - 1 - bound.value
             meter.counts["failed enumerations" if pool is None else "enumerations"] += 1
-            size = 12 * paths if pool is None else max(fixing.kept.paths, len(pool), paths / 1000)
+            size = 12 * paths if pool is None else max(0.7 * fixing.kept.paths, len(pool), paths / 1000)
             tried = max(extent, trial / 2, 1e-3)
             self.history = replace(self.history, enumerated=(tried, size), enumeration_work=spent + 1)
             if pool is not None and cutoff < context.incumbent.cutoff:
                 with meter.doing("exhaustion"):
-                    costs = reduced_costs(pool, fixing.remembering_prices(), stop=context.stop)
+                    costs = reduced_costs(pool, fixing.remembering_prices(), context.stop, elementary=True)
                     self._search(Partitions(context.graphs, pool, costs, bound.prices), bound, extent)
             if subproblem.closed or take_fixing(context, subproblem, fixing):
                 self.history = replace(self.history, eliminated_at=self._gap(bound))
                 return
             stuck = pool is not None and self.history.searched_to == searched_to
-            if stuck and self._gap(bound) > self._reach(paths, bound):
+            if stuck and self._gap(bound) > self._reach(paths, bound.value):
                 return
 
-    def _reach(self, paths: float, bound: SafeBound) -> float:
+    def _reach(self, paths: float, value: float) -> float:
         """The widest gap at which to try for a complete pool."""
-        return min(self._enumerable(paths, bound), self._affordable(_FOR_POOL))
+        return min(self._enumerable(paths, value), self._affordable(_FOR_POOL))
 
     def _affordable(self, share: float) -> float:
         """The trial gap for which labelling should take this share of the credit."""
@@ -128,11 +153,11 @@ class FixingSchedule:
         credit = max(self._enumeration_credit, 0) + self._context.tuning.first_search_work
         return float(trial * (share * credit / work) ** (1 / _LABELLING_GROWTH))
 
-    def _enumerable(self, paths: float, bound: SafeBound) -> float:
+    def _enumerable(self, paths: float, value: float) -> float:
         instance, share = self._context.instance, _FIRST_TRIAL
         if instance.is_plain and instance.timing is None:
             share *= min(_FEW_CUSTOMERS / instance.customers, 1) ** 2
-        first = share * abs(bound.value) + 1, self._context.tuning.least_paths
+        first = share * abs(value) + 1, self._context.tuning.least_paths
         trial, size = self.history.enumerated or first
         return float(trial * (paths / size) ** (1 / _POOL_GROWTH))
 

@@ -46,7 +46,7 @@ class SimplexSolver(RouteSolver):
         self._early_cuts: list[Row] = []
         self._boxed = False
         self._resumed_for: int | None = None
-        self._artificial_factor = 1
+        self._artificial_factor, self._rounds_ahead = 1, 0
         self._next: Master | None = None
 
     def price(self, point: Point) -> Columns | None:
@@ -64,18 +64,37 @@ class SimplexSolver(RouteSolver):
                 self._early_cuts = self._rounds.find_before_convergence(point)
                 if self._early_cuts or (columns := generation.heuristic_columns(point)) is not None:
                     return columns
+            generation.loosely = self._subproblem.pool is None and self._may_cut_ahead(point)
             return generation.exact_columns(point)
 
     def next_plan(self, point: Point) -> Plan | None:
-        if not self._early_cuts:
+        """A few rounds of cuts may pass in the look-ahead, unless there is more to do than to cut."""
+        context, subproblem = self._context, self._subproblem
+        if subproblem.closed:
             return None
-        with self._context.meter.doing("other"):
+        with context.meter.doing("other"):
             start = self._warm_start(point)
-            self._context.meter.counts["cuts"] += len(self._early_cuts)
-            return Plan(
-                self._new_master([*start.cuts, *self._early_cuts], self._first_columns(start), start.centre),
-                start.centre,
-            )
+            if not (cuts := self._early_cuts or self._cuts_ahead(point, start)):
+                return None
+            context.meter.counts["cuts"] += len(cuts)
+            master = self._new_master([*start.cuts, *cuts], self._first_columns(start), start.centre)
+            return Plan(master, start.centre)
+
+    def _may_cut_ahead(self, point: Point) -> bool:
+        routine = self._is_large(point.master.table.size) and not self._rounds.on_edges_only
+        left = self._rounds_ahead < self._context.tuning.rounds_ahead
+        return routine and left and self._branching and not self._fixing.is_due(point.estimate)
+
+    def _cuts_ahead(self, point: Point, start: WarmStart) -> list[Row]:
+        context, support, rounds = self._context, Support(point), self._rounds
+        if not self._may_cut_ahead(point) or support.whole_routes is not None:
+            return []
+        self._rounds_ahead += 1
+        self._tightening.note_tractable(start.cuts)
+        self._subproblem.shrink()
+        if context.uses("heuristic"):
+            context.heuristics.keep_pace(support)
+        return rounds.find(point, support, self._tightening.memory(self._generation.exact_work), False)
 
     def hand_over(self, point: Point, routes: Routes) -> None:
         start = self._warm_start(point)
@@ -95,7 +114,7 @@ class SimplexSolver(RouteSolver):
         with context.meter.doing("other"):
             if subproblem.closed:
                 return []
-            start = self._warm_start(point)
+            start, self._rounds_ahead = self._warm_start(point), 0
             if self._early_cuts:
                 return self._add_cuts(point, start, self._early_cuts)
             solved = self._offer(support := Support(point))

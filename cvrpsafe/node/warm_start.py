@@ -41,7 +41,7 @@ class WarmStart:
         """
         routes = subproblem.pool if subproblem.pool is not None else self._master.extended(reserve).routes
         prices = subproblem.prices(self._master.table, self._priced)
-        costs = inspection.reduced_costs(routes, prices, stop=subproblem.pricer.stop)
+        costs = inspection.reduced_costs(routes, prices, subproblem.pricer.stop, subproblem.pool is not None)
         if subproblem.pool is None:
             costs[: len(self._used)][self._used] = -NO_ARC
         return routes[inspection.lowest(costs, count)]

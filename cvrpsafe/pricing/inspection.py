@@ -40,15 +40,20 @@ def use_only(routes: Routes, allowed: Flags) -> Flags:
     return np.asarray(sum_along(routes, (~allowed).astype(np.int64)) == 0)
 
 
-def reduced_costs(routes: Routes, prices: Prices, stop: Stop | None = None) -> Integers:
-    """The integer reduced costs."""
-    totals, table = np.empty(len(routes), np.int64), prices.table
+def reduced_costs(
+    routes: Routes, prices: Prices, stop: Stop | None = None, elementary: bool = False
+) -> Integers:
+    """The integer reduced costs. Routes that are all `elementary`, as a pool's are, can be priced far more quickly."""
+    totals, cuts, penalties = np.empty(len(routes), np.int64), prices.table.cuts, pointer(prices.penalties)
+    side_by_side = elementary and lib.suit_pool(cuts, penalties)
     for first in range(0, len(routes), _BETWEEN_POLLS):
         if stop is not None:
             stop.check()
         end = first + _BETWEEN_POLLS
         part = Routes(routes.starts[first : end + 1], routes.stops, routes.types[first:end])
-        _sum_along(part, prices.costs, table.cuts, pointer(prices.penalties), totals[first:])
+        _sum_along(part, prices.costs, ffi.NULL if side_by_side else cuts, penalties, totals[first:])
+        if side_by_side:
+            check(lib.add_pool_penalties(part.native(), cuts, penalties, pointer(totals[first:])))
     return totals
 
 
@@ -56,10 +61,10 @@ def price_pool(
     pool: Routes, prices: Prices, most_routes: int, margin: int, stop: Stop
 ) -> tuple[Priced, Integers]:
     """The cheapest routes below the `margin`, and the reduced costs of all."""
-    costs = reduced_costs(pool, prices, stop=stop)
+    costs = reduced_costs(pool, prices, stop, elementary=True)
     cheap = np.flatnonzero(costs < margin)
     least = np.full(prices.table.nodes - 1, costs.min(initial=0))
-    work = len(pool.stops) * (1 + len(prices.penalties) // 150) // 2
+    work = len(pool.stops) * (300 + len(prices.penalties)) // 6000
     return Priced(pool[cheap[lowest(costs[cheap], most_routes)]], least, True, work), costs
 
 
