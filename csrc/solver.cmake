@@ -9,7 +9,7 @@ add_extension(
           rounding/safe.c rounding/downward.c rounding/self_test.c rounding/unsafe.c stabilization/rebates.c
           pricing/colours.c pricing/frontier.c
           pricing/compare.c pricing/eliminate.c pricing/enumerate.c pricing/extend.c pricing/inspect.c
-          pricing/kernels.c pricing/labeller.c pricing/pairs.c pricing/partition.c pricing/pool.c pricing/price.c pricing/remainders.c pricing/shelf.c
+          pricing/kernels.c pricing/labeller.c pricing/pairs.c pricing/partition.c pricing/pool.c pricing/covered.c pricing/incidence.c pricing/price.c pricing/remainders.c pricing/shelf.c
           pricing/slacks.c pricing/vary.c cuts/capacity.c cuts/memory.c cuts/rank1.c
           ascent/proximal.c ascent/rows.c ascent/separate.c ascent/sparse.c ascent/sweep.c ascent/tails.c
           heuristic/annealing.c heuristic/plan.c heuristic/strings.c heuristic/fleet.c heuristic/tours.c

@@ -9,7 +9,10 @@
  * together. The routes come in order of their charges, which are not negative.
  *
  * No solution below the cutoff needs an allowance above `ceiling`, which falls by `unit` with each unit of
- * cost. */
+ * cost.
+ *
+ * With one type, a solution may be missed if some of its routes can be replaced by as many of the pool's that
+ * visit the same customers and are shorter together. It is then no optimum. */
 typedef struct {
     const Routes *routes;
     const uint8_t *types;

@@ -26,13 +26,6 @@ typedef struct {
 bool list_slacks(Slacks *slacks, const RankOneCuts *cuts, const int64_t *penalties, const Routes *routes,
                  int64_t count, Budget *budget);
 
-static inline int64_t price_of_units(const Slacks *slacks, int word, uint64_t units) {
-    int64_t sum = 0;
-    for (; units; units &= units - 1)
-        sum += slacks->penalties[64 * word + lowest_bit(units)];
-    return sum;
-}
-
 /* All units of the cuts in which a route has a coefficient. */
 static inline uint64_t touched_units(const Slacks *slacks, int word, uint64_t filled) {
     return filled | (filled & slacks->paired.words[word]) << 1;

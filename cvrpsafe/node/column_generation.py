@@ -69,6 +69,14 @@ class ColumnGeneration:
         return self._pricings > _MANY_PRICINGS
 
     @property
+    def columns_for_row(self) -> float:
+        """How many the look-ahead should keep. With too few it may find and drop the same ones for ever."""
+        tuning = self._context.tuning
+        least, most = tuning.kept_for_row
+        usual = min(max(least * self.pricing_ratio / tuning.costly_pricing, least), most)
+        return max(usual, least * self._pricings / _MANY_PRICINGS)
+
+    @property
     def pricing_ratio(self) -> float:
         """The work of the recent pricings over that of the rest of their rounds."""
         return self._pricing_work / (self._lp_work + _WORK_OF_CALL)
@@ -166,7 +174,11 @@ class ColumnGeneration:
         context, meter = self._context, self._context.meter
         routes = max(context.graphs.fewest_routes, len(context.incumbent.routes or ()))
         self._pricings += 1
-        master, self._duals, smooth = point.master, point.duals, smooth and not self._stock_size
+        master, self._duals, smooth = (
+            point.master,
+            point.duals,
+            smooth and (self.slow or not self._stock_size),
+        )
         limit = context.tuning.columns_at_once * (2 if beam == EXACT and not smooth else 1)
         for duals in self._smoothing.mixtures(point.duals) if smooth else [point.duals]:
             with meter.doing("exact pricing" if beam == EXACT else "heuristic pricing"):
@@ -178,7 +190,7 @@ class ColumnGeneration:
             if beam == EXACT and not priced.exhaustive:
                 raise TooManyLabels
             lagrangian = priced.objective + routes * priced.worst
-            self._smoothing.observe(priced.duals, lagrangian, point.estimate)
+            self._smoothing.observe(priced.duals, lagrangian, math.inf if point.boxed_in else point.estimate)
             self.stopped_early = priced.exhaustive and self._may_stop(point)
             if self.stopped_early or point.estimate - lagrangian < least_gain:
                 return None

@@ -253,9 +253,7 @@ class SimplexSolver(RouteSolver):
         return ahead.reserve.first(count)
 
     def columns_for_row(self) -> float:
-        tuning = self._context.tuning
-        least, most = tuning.kept_for_row
-        return min(max(least * self._generation.pricing_ratio / tuning.costly_pricing, least), most)
+        return self._generation.columns_for_row
 
     def box(self, rows: int, stalled: bool) -> Box | None:
         """New cuts are held near 0 in it, unless the LP is small. A pool is too quick to price to need one."""
