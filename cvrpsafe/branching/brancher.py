@@ -1,4 +1,4 @@
-"""Strong branching in phases: a few simplex steps for all candidates, then many for the best."""
+"""Strong branching in phases: a few simplex steps for all candidates, many for the best, and then pricing."""
 
 import math
 from collections import Counter
@@ -23,6 +23,8 @@ from cvrpsafe.native.routes import Routes
 from cvrpsafe.problem.stop import Stop
 
 _FEW_STEPS, _MANY_STEPS = 20, 120
+_MOST_EFFORT = 2.2  # times those, as the root of the work that pricing may take in millions
+_LOPSIDED = 4  # times the gain of the weaker child, that the other seldom exceeds
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,14 @@ class Choice:
     count: ArcRow
     at_most: int
     gains: Gains = (0.0, 0.0)
+
+
+@dataclass(frozen=True)
+class Pricing:
+    """What estimates a child's value with pricing, and how much work that may take."""
+
+    value_with: Callable[[ArcRow], float | None]
+    work: float
 
 
 class Brancher:
@@ -54,7 +64,14 @@ class Brancher:
         )
         self._candidates = Candidates(incumbent.graphs)
 
-    def choose(self, point: Point, flows: Floats, branches: Sequence[ArcRow], spare: Routes) -> Choice | None:
+    def choose(
+        self,
+        point: Point,
+        flows: Floats,
+        branches: Sequence[ArcRow],
+        spare: Routes,
+        priced: Pricing | None = None,
+    ) -> Choice | None:
         """`spare` routes of low reduced cost stand in for those that pricing would find in the children."""
         master = point.master
         proposed = self._candidates.propose(flows, master.table.rows, self._tuning.candidates)
@@ -68,7 +85,9 @@ class Brancher:
                 master.table.rows, master.extended(spare).routes, basis, point.duals, fresh, 2 * gap
             )
             with suppress(np.linalg.LinAlgError):
-                return self._probe(master, lp, 1e-3 * gap)
+                effort = 1 if priced is None else min(max(priced.work / 1e6, 1) ** 0.5, _MOST_EFFORT)
+                ranked = self._probe(master, lp, 1e-3 * gap, effort)
+                return ranked[0] if priced is None else self._price(ranked, priced, point.estimate, gap)
         return Choice(fresh[0][0], math.floor(fresh[0][1]))
 
     def fix_next_edge(
@@ -94,9 +113,11 @@ class Brancher:
         subproblem.price(subproblem.prices(table, duals), 1, self._tuning.most_labels)
         return None
 
-    def _probe(self, master: Master, lp: BranchingLp, least_gain: float) -> Choice:
+    def _probe(self, master: Master, lp: BranchingLp, least_gain: float, effort: float) -> list[Choice]:
+        """The finalists, the best first."""
+        few, many = int(effort * _FEW_STEPS), int(effort * _MANY_STEPS)
         places: Sequence[int] = range(len(lp.candidates))
-        arrivals, prober = self._ask(lp, places, _FEW_STEPS), Prober(master, lp)
+        arrivals, prober = self._ask(lp, places, few), Prober(master, lp)
 
         def probe(place: int, steps: int, arrivals: Arrivals) -> tuple[float, int, Gains]:
             self._stop.check()
@@ -106,14 +127,38 @@ class Brancher:
                 self._meter.counts["shared candidates"] += 1
             return (gains[0] + least_gain) * (gains[1] + least_gain), place, gains
 
-        scored = sorted((probe(place, _FEW_STEPS, arrivals) for place in places), reverse=True)
+        scored = sorted((probe(place, few, arrivals) for place in places), reverse=True)
         places = [place for _, place, _ in scored[: self._tuning.finalists]]
-        arrivals = self._ask(lp, places, _MANY_STEPS)
+        arrivals = self._ask(lp, places, many)
         for _, place, gains in scored:
             self._candidates.learn(*lp.candidates[place], gains)
-        _, place, gains = max(probe(place, _MANY_STEPS, arrivals) for place in places)
+        scored = sorted((probe(place, many, arrivals) for place in places), reverse=True)
         self._meter.spend(prober.tableau.work)
-        return Choice(lp.candidates[place][0], math.floor(lp.candidates[place][1]), gains)
+        return [
+            Choice(lp.candidates[place][0], math.floor(lp.candidates[place][1]), gains)
+            for _, place, gains in scored
+        ]
+
+    def _price(self, ranked: list[Choice], priced: Pricing, estimate: float, gap: float) -> Choice:
+        """Finalists get pricing for as long as the work allows. One whose first child gains too little is left."""
+        best, most, end = ranked[0], 0.0, self._meter.bounding_work + priced.work
+        for choice in ranked:
+            if self._meter.bounding_work > end:
+                break
+            gains, rows = [2 * gap, 2 * gap], branch_rows(choice.count, choice.at_most)
+            weaker = int(choice.gains[1] < choice.gains[0])
+            for side in weaker, 1 - weaker:
+                self._stop.check()
+                value = priced.value_with(rows[side])
+                gains[side] = min(
+                    max(choice.gains[side] if value is None else value - estimate, 1e-3 * gap), gap
+                )
+                if _LOPSIDED * gains[weaker] ** 2 <= most:
+                    break
+            else:
+                if gains[0] * gains[1] > most:
+                    best, most = replace(choice, gains=(gains[0], gains[1])), gains[0] * gains[1]
+        return best
 
 
 def _is_new(count: ArcRow, at_most: int, branches: Sequence[ArcRow]) -> bool:

@@ -15,6 +15,10 @@ class Pool:
     key: str
     data: bytes = b""
 
+    @property
+    def nbytes(self) -> int:
+        return len(self.data)
+
 
 @dataclass(frozen=True, slots=True)
 class PackedNode:

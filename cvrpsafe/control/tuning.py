@@ -108,7 +108,9 @@ class Tuning:
     slow_rounds_at_root: int = 3
     slow_rounds: int = 2
     costly_round: float = 1.5e6
-    """A round that takes more work must gain more, by the root of its work and up to threefold."""
+    """A round that takes more work must gain more, by the root of its work."""
+    pricing_growth: float = 5
+    """And more still, by this times the share of a round's work that it has added to exact pricing."""
     heavy_pricing: float = 5e4
     short_route: float = 7
     """Once an exact pricing takes this much work, new cuts remember edges and not nodes, and ng sets cease to grow.
@@ -129,6 +131,8 @@ class Tuning:
     most_paths: int = 1_000_000
     work_for_path: float = 12
     """Enumeration aims at one label for this much of the work so far, between those two limits."""
+    work_of_path: float = 5
+    """What a label of an enumeration costs, with the search of its routes."""
     enumeration_share: float = 0.5
     search_share: float = 0.7
     first_search_work: float = 2e4
@@ -137,6 +141,9 @@ class Tuning:
     # Strong branching
     candidates: int = 100
     finalists: int = 12
+    priced_probing: float = 0.3
+    least_priced_probing: float = 5e5
+    """The best get heuristic pricing, on this share of the node's work if that is at least so much."""
     shared_probing: float = 1e4
     """Idle workers get a part of the candidates if those may take this much work."""
 

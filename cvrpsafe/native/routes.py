@@ -82,6 +82,10 @@ class Routes:
             yield number, (places := self.types == number), self[places]
 
     @property
+    def nbytes(self) -> int:
+        return self.starts.nbytes + self.stops.nbytes + self.types.nbytes
+
+    @property
     def sizes(self) -> Integers:
         return self.starts[1:] - self.starts[:-1]
 

@@ -17,6 +17,7 @@ Separator = Callable[[Instance, Floats, int], list[ArcRow]]
 
 _FEW_CUTS, _MOST_CAPACITY_CUTS, _MOST_OTHER_CUTS = 3, 60, 20
 _SLOW_EARLY_ROUNDS, _EXACT_EARLY_ROUNDS = 3, 2
+_EXACT_IN_ROUND, _MOST_WEIGHT = 4, 4
 
 
 class TailingOff:
@@ -54,7 +55,7 @@ class CutRounds:
         self._early_tail = TailingOff(tuning.slow_round / 2, tuning.largest_gap)
         self._tail = TailingOff(tuning.slow_round, tuning.largest_gap)
         self._patience = tuning.slow_rounds_at_root if at_root else tuning.slow_rounds
-        self._exact_rounds, self._work = 0, context.meter.bounding_work
+        self._exact_rounds, self._work, self._exact_work = 0, context.meter.bounding_work, math.inf
         self._most_rows = 3 if self.on_edges_only else 5
 
     def find_before_convergence(self, point: Point) -> list[Row]:
@@ -71,16 +72,16 @@ class CutRounds:
         """The node has got a pool, so cuts are cheap and strong again."""
         self.on_edges_only, self.before_convergence, self._tail.slow_rounds = False, False, 0
 
-    def find(self, point: Point, support: Support, memory: rank1.Memory | None, changing: bool) -> list[Row]:
+    def find(
+        self, point: Point, support: Support, memory: rank1.Memory | None, changing: bool, exact_work: float
+    ) -> list[Row]:
         """No cuts mean that it is time to branch, unless the relaxation is `changing`. No `memory`: no rank-1 cuts."""
         context, cutoff = self._context, self._context.incumbent.cutoff
-        work, self._work = context.meter.bounding_work - self._work, context.meter.bounding_work
         if not self.on_edges_only:
-            weight = min(max(work / context.tuning.costly_round, 1) ** 0.5, 3)
-            if self._tail.note(point.estimate, cutoff, weight) and self._most_rows < 5:
-                self._tail.slow_rounds, self._most_rows = 0, 5
+            self._judge_round(point.estimate, exact_work)
             if self._tail.slow_rounds >= self._patience:
                 return []
+        self._work, self._exact_work = context.meter.bounding_work, exact_work
         cuts = edge_cuts(context, point, support, self._separators)
         if self.on_edges_only:
             self._early_tail.note(point.estimate, cutoff)
@@ -102,6 +103,20 @@ class CutRounds:
             self._most_rows = 5
             found = self._rank_one_cuts(point, support, memory)
         return cuts + found
+
+    def _judge_round(self, estimate: float, exact_work: float) -> None:
+        """A round must gain more if it was costly, or has made all later ones so. A costly slow one counts twice."""
+        context, tuning = self._context, self._context.tuning
+        if (work := context.meter.bounding_work - self._work) == 0:
+            return
+        growth = max(exact_work - self._exact_work, 0) * _EXACT_IN_ROUND / work
+        weight = min(max(work / tuning.costly_round, 1) ** 0.5 + tuning.pricing_growth * growth, _MOST_WEIGHT)
+        if not self._tail.note(estimate, context.incumbent.cutoff, weight):
+            return
+        if self._most_rows < 5:
+            self._tail.slow_rounds, self._most_rows = 0, 5
+        elif work > tuning.costly_round:
+            self._tail.slow_rounds += 1
 
     def _rank_one_cuts(self, point: Point, support: Support, memory: rank1.Memory) -> list[Row]:
         context, customers = self._context, self._context.instance.customers

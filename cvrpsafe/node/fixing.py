@@ -36,6 +36,8 @@ class FixingSchedule:
         self._search_credit = self._enumeration_credit = context.tuning.first_search_work
         self._credited = 0.0 if at_root else context.meter.bounding_work
         self._value, self._rise = math.inf, 0.0
+        self._round: tuple[float, float] | None = None
+        self._worthwhile_paths = math.inf
 
     def run(self) -> None:
         """Act on the latest bound."""
@@ -53,6 +55,15 @@ class FixingSchedule:
             with meter.doing("exhaustion"):
                 self._search(Partitions(context.graphs, pool, costs, bound.prices), bound, math.inf)
         subproblem.shrink()
+
+    def note_round(self, estimate: float) -> None:
+        """Enumeration should wait while a round of cuts takes less work than it saves by a smaller pool."""
+        work, gap = self._context.meter.bounding_work, self._context.incumbent.cutoff - 1 - estimate
+        if self._round is not None and gap > 0:
+            before, then = self._round
+            saved = 1 - (gap / (gap + max(estimate - before, 1e-3 * gap))) ** _POOL_GROWTH
+            self._worthwhile_paths = (work - then) / saved / self._context.tuning.work_of_path
+        self._round = estimate, work
 
     def is_due(self, estimate: float) -> bool:
         """Whether a bound of this value is likely to close the node, to give it a pool, or to let a search end."""
@@ -73,7 +84,10 @@ class FixingSchedule:
         """The labels that an enumeration aims at."""
         tuning, meter = self._context.tuning, self._context.meter
         work = meter.bounding_work + meter.elsewhere
-        return min(max(work / tuning.work_for_path, tuning.least_paths), tuning.most_paths)
+        return min(
+            max(min(work / tuning.work_for_path, self._worthwhile_paths), tuning.least_paths),
+            tuning.most_paths,
+        )
 
     def _gap(self, bound: SafeBound) -> float:
         return self._context.incumbent.cutoff - 1 - bound.value

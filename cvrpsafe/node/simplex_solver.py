@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from cvrpsafe.branching.brancher import Pricing
 from cvrpsafe.cuts.rows import Row
 from cvrpsafe.master.dense_point import Box
 from cvrpsafe.master.look_ahead import MOST_ROWS, LookAhead, Plan
@@ -21,6 +22,7 @@ from cvrpsafe.node.context import Context
 from cvrpsafe.node.cut_rounds import CutRounds
 from cvrpsafe.node.node import Node
 from cvrpsafe.node.parts import Parts
+from cvrpsafe.node.priced_probing import PricedProber
 from cvrpsafe.node.solver import RouteSolver
 from cvrpsafe.node.tightening import is_light
 from cvrpsafe.node.warm_start import WarmStart, usable
@@ -44,7 +46,7 @@ class SimplexSolver(RouteSolver):
             node.reserve.first(int(context.tuning.reserve * len(node.columns) / 1.5)),
         )
         self._early_cuts: list[Row] = []
-        self._boxed = False
+        self._boxed, self._begun_at = False, context.meter.bounding_work
         self._resumed_for: int | None = None
         self._artificial_factor, self._rounds_ahead = 1, 0
         self._next: Master | None = None
@@ -76,6 +78,7 @@ class SimplexSolver(RouteSolver):
             start = self._warm_start(point)
             if not (cuts := self._early_cuts or self._cuts_ahead(point, start)):
                 return None
+            self._fixing.note_round(point.estimate)
             context.meter.counts["cuts"] += len(cuts)
             master = self._new_master([*start.cuts, *cuts], self._first_columns(start), start.centre)
             return Plan(master, start.centre)
@@ -94,7 +97,8 @@ class SimplexSolver(RouteSolver):
         self._subproblem.shrink()
         if context.uses("heuristic"):
             context.heuristics.keep_pace(support)
-        return rounds.find(point, support, self._tightening.memory(self._generation.exact_work), False)
+        exact_work = self._generation.exact_work
+        return rounds.find(point, support, self._tightening.memory(exact_work), False, exact_work)
 
     def hand_over(self, point: Point, routes: Routes) -> None:
         start = self._warm_start(point)
@@ -156,7 +160,7 @@ class SimplexSolver(RouteSolver):
             support, growing, support.whole_routes is not None and not solved
         )
         memory = self._tightening.memory(exact_work)
-        cuts = [] if solved else rounds.find(point, support, memory, tightened)
+        cuts = [] if solved else rounds.find(point, support, memory, tightened, exact_work)
         if cuts or tightened:
             self._boxed &= not (tightened and self._generation.slow)
             return self._add_cuts(point, start, cuts, anew=tightened)
@@ -170,6 +174,7 @@ class SimplexSolver(RouteSolver):
         """Add the cuts to this LP, or to a new one if this one has much that is of no use."""
         context, master = self._context, point.master
         context.meter.counts["cuts"] += len(cuts)
+        self._fixing.note_round(point.estimate)
         size = (len(start.centre) + len(cuts)) * (self._column_count(start) + 100)
         if (
             anew
@@ -189,9 +194,34 @@ class SimplexSolver(RouteSolver):
             )
             if context.uses("heuristic") and subproblem.pool is None:
                 context.heuristics.combine(routes)
-            if not subproblem.closed and (choice := self._choose(point, support, solved, routes)):
+            if not subproblem.closed and (
+                choice := self._choose(
+                    point, support, solved, routes, self._pricing_for(start, routes.first(count))
+                )
+            ):
                 parent = self._inherited(point, start, routes.first(count * 3 // 2))
                 self._split(replace(parent, reserve=routes.first(3 * count)), choice)
+
+    def _pricing_for(self, start: WarmStart, routes: Routes) -> Pricing | None:
+        """Strong branching prices in the children of a node that took much work."""
+        context, subproblem = self._context, self._subproblem
+        work = context.tuning.priced_probing * (context.meter.bounding_work - self._begun_at)
+        if (
+            subproblem.pool is not None
+            or work < context.tuning.least_priced_probing
+            or not len(self._generation.stock)
+        ):
+            return None
+        box = Box(start.centre, _LATER_BOX * self._first_width(start.centre))
+        rows = *self._node.branches, *start.cuts
+        return Pricing(
+            PricedProber(context, subproblem, rows, routes, box, self._generation.stock).value_with, work
+        )
+
+    def _first_width(self, centre: Floats) -> float:
+        return self._context.tuning.box_width * float(
+            np.abs(centre[1 : self._context.instance.customers + 1]).mean()
+        )
 
     def _work(self) -> None:
         """One run of SCIP after another, for as long as each leaves a master for the next."""
@@ -260,11 +290,10 @@ class SimplexSolver(RouteSolver):
         context, centre, fresh, self._boxed = self._context, self._generation.centre, not self._boxed, True
         if centre is None or self._subproblem.pool is not None or not context.tuning.box_width:
             return None
-        typical = float(np.abs(centre[1 : context.instance.customers + 1]).mean())
         if self._rounds.before_convergence:
             share = 1.0 if fresh else _OPEN_BOX
         elif self._is_large(rows):
             share, centre = _LATER_BOX, np.pad(centre, (0, rows - len(centre)))
         else:
             share = _LATER_BOX / 2 if fresh else _OPEN_BOX
-        return Box(centre, (_STALLED_BOX if stalled else share) * context.tuning.box_width * typical)
+        return Box(centre, (_STALLED_BOX if stalled else share) * self._first_width(centre))

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cvrpsafe.branching.brancher import Choice
+from cvrpsafe.branching.brancher import Choice, Pricing
 from cvrpsafe.cuts.rows import Row, remembering
 from cvrpsafe.master.restricted import LpFailure, Point
 from cvrpsafe.master.support import Support
@@ -49,12 +49,14 @@ class NodeSolver(ABC):
             return False
         return context.incumbent.offer(context.graphs.routes_of(whole))
 
-    def _choose(self, point: Point, support: Support, solved: bool, spare: Routes) -> Choice | None:
+    def _choose(
+        self, point: Point, support: Support, solved: bool, spare: Routes, priced: Pricing | None = None
+    ) -> Choice | None:
         """None if the LP's solution offers no new branch; the node may then have been closed."""
         context, branches = self._context, self._node.branches
         if solved and support.whole_routes is not None:
             return context.brancher.fix_next_edge(support.whole_routes, branches, self._subproblem)
-        return context.brancher.choose(point, support.flows, branches, spare)
+        return context.brancher.choose(point, support.flows, branches, spare, priced)
 
     def _inherited(self, point: Point, start: WarmStart, columns: Routes) -> Node:
         """The node with what its LP has learnt."""

@@ -7,12 +7,14 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from cvrpsafe.checkpoint.packing import Entry
 
+_BYTES_OF_NODE, _MOST_BYTES = 200_000, 100_000_000
+
 
 class Tree:
     """The open nodes, in the order in which they are solved.
 
-    Those with a pool come first, deepest first: they are quick, find solutions, and hold much memory. The others come
-    by their estimate. A node is open from `add` to `close`, also while it is being solved. `reached`
+    They come by their estimate, so that little is proved under a poor incumbent. But once pools would hold much memory,
+    the nodes with one come first, deepest first. A node is open from `add` to `close`, also while it is being solved. `reached`
     has the bound of each open node that an interrupted attempt has raised.
     """
 
@@ -36,7 +38,8 @@ class Tree:
             each.clear()
 
     def put_back(self, node: "Entry") -> None:
-        heapq.heappush(self._waiting, (0 if node.pool is None else -len(node.path), node.estimate, node.path))
+        urgent = node.pool is not None and (node.pool.nbytes + _BYTES_OF_NODE) * len(self.open) > _MOST_BYTES
+        heapq.heappush(self._waiting, (-len(node.path) if urgent else 0, node.estimate, node.path))
         self._bounds[self.bound_of(node.path)] += 1
 
     def take(self) -> "Entry":
