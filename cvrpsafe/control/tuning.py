@@ -48,10 +48,10 @@ class Tuning:
     """That LP comes first if routes are at least this long and at most this many."""
     edge_rounds: float = 3.5
     """Its rounds of cuts before the root, for each customer of a route."""
-    very_long_route: float = 17
+    very_long_route: float = 22
     edge_gap: float = 0.01
     """The whole tree uses it if routes are this long and its bound is this close to the incumbent."""
-    edge_tree_work: float = 6e7
+    edge_tree_work: float = 2e7
     growing_tree: float = 0.2
     """After this much work that tree starts again on routes, if so many nodes wait for each that was solved."""
     slow_edge_rounds: int = 2

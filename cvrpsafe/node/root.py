@@ -10,7 +10,6 @@ from cvrpsafe.cuts.table import RowTable
 from cvrpsafe.native.arrays import Floats
 from cvrpsafe.native.routes import Routes
 from cvrpsafe.node.context import Context
-from cvrpsafe.node.edge_solver import EdgeSolver
 from cvrpsafe.node.first_duals import guessed_duals, likely_duals
 from cvrpsafe.node.first_lp_solver import FirstLpSolver
 from cvrpsafe.node.node import Node, NodeResult
@@ -47,7 +46,7 @@ def solve_node(context: Context, parts: Parts, node: Node) -> NodeResult:
 
 def _start_of(context: Context, parts: Parts, node: Node) -> Start | None:
     if node.on_edges:
-        return EdgeSolver(context, parts, node, branching=True)
+        return _edge_solver(context, parts, node, branching=True)
     if node.path:
         return None
     if _has_ascent(context):
@@ -57,6 +56,12 @@ def _start_of(context: Context, parts: Parts, node: Node) -> Start | None:
     if _has_first_lp(context) and not node.cuts and node.centre is not None:
         return FirstLpSolver(context, parts, node, node.centre)
     return None
+
+
+def _edge_solver(context: Context, parts: Parts, node: Node, branching: bool) -> Start:
+    from cvrpsafe.node.edge_solver import EdgeSolver
+
+    return EdgeSolver(context, parts, node, branching)
 
 
 def _has_ascent(context: Context) -> bool:
@@ -82,7 +87,7 @@ def open_root(context: Context, parts: Parts) -> tuple[Node, bytes]:
             bound, steps = _bound_at(context, parts, root, guessed_duals(context.graphs, context.stop))
             root = replace(root, bound=bound)
         if _starts_on_edges(context):
-            steps += (solver := EdgeSolver(context, parts, root, branching=False)).solve().steps
+            steps += (solver := _edge_solver(context, parts, root, branching=False)).solve().steps
             root = solver.remainder
             if _suits_edges(context, root):
                 return root, steps
@@ -97,8 +102,11 @@ def root_on_routes(context: Context, parts: Parts) -> Node:
 
 
 def _has_long_routes(context: Context) -> bool:
-    """The ascent is the better start, so beside it the LP on edges is only tried for the whole tree."""
-    length = context.tuning.very_long_route if _has_ascent(context) else context.tuning.long_route
+    """The other starts are better, so beside them the LP on edges is only tried for the whole tree."""
+    started = _has_ascent(context) or (
+        _has_first_lp(context) and context.instance.customers <= _FEW_CUSTOMERS
+    )
+    length = context.tuning.very_long_route if started else context.tuning.long_route
     return context.instance.customers >= length * context.instance.fewest_routes
 
 

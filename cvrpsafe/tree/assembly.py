@@ -6,12 +6,27 @@ from importlib import import_module
 
 from cvrpsafe.control.options import CERTIFIED_CUTS, CUT_FAMILIES, DUAL_INEQUALITIES, Options
 from cvrpsafe.control.tuning import Tuning
-from cvrpsafe.master.scip_run import run_scip
-from cvrpsafe.node.parts import Parts
-from cvrpsafe.node.simplex_solver import SimplexSolver
+from cvrpsafe.master.restricted import Loop, Master
+from cvrpsafe.node.context import Context
+from cvrpsafe.node.node import Node
+from cvrpsafe.node.parts import Parts, Solver
 from cvrpsafe.pricing.pricer import Pricer
+from cvrpsafe.problem.stop import Stop
 
 _DEFAULT_METHODS = "ng", "safe", "simplex", "smoothing"
+
+
+# A small instance often ends with its first LP, in less time than these two take to load.
+def _simplex_solver(context: Context, parts: Parts, node: Node, branching: bool) -> Solver:
+    from cvrpsafe.node.simplex_solver import SimplexSolver
+
+    return SimplexSolver(context, parts, node, branching)
+
+
+def _run_scip(master: Master, loop: Loop, stop: Stop) -> None:
+    from cvrpsafe.master.scip_run import run_scip
+
+    run_scip(master, loop, stop)
 
 
 def choose_parts(options: Options, tuning: Tuning | None = None) -> Parts:
@@ -21,7 +36,7 @@ def choose_parts(options: Options, tuning: Tuning | None = None) -> Parts:
     further = [name for name in CUT_FAMILIES if name in options.cuts and name not in CERTIFIED_CUTS]
     plain_only = [f"the cut family {name}" for name in further]
     separators = tuple(import_module(f"cvrpsafe.methods.cuts.{name}").separate for name in further)
-    parts = Parts(options, tuning, SimplexSolver, run_scip, walks, separators=separators)
+    parts = Parts(options, tuning, _simplex_solver, _run_scip, walks, separators=separators)
     if options.pricing == "q-route":
         parts = replace(parts, first_relaxation=partial(Pricer.relaxation, size=0, cycle=options.cycle))
         without += ("ng-growth",)

@@ -14,8 +14,8 @@ class Tree:
     """The open nodes, in the order in which they are solved.
 
     They come by their estimate, so that little is proved under a poor incumbent. But once pools would hold much memory,
-    the nodes with one come first, deepest first. A node is open from `add` to `close`, also while it is being solved. `reached`
-    has the bound of each open node that an interrupted attempt has raised.
+    the nodes with one come first, deepest first. A node is open from `add` to `close`, also while it is being
+    solved. `reached` has the bound of each open node that an interrupted attempt has raised.
     """
 
     def __init__(self) -> None:
