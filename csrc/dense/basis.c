@@ -45,7 +45,9 @@ void transform(Simplex *simplex, const Variable *variable) {
 WIDE static void update_inverse(Simplex *simplex, int place) {
     const double *column = simplex->column, pivot = column[place];
     const int stride = simplex->stride;
-    for (int row = 0; row < simplex->rows; row++) {
+    simplex->backwards ^= true;
+    for (int index = 0; index < simplex->rows; index++) {
+        const int row = simplex->backwards ? simplex->rows - 1 - index : index;
         const int own = simplex->variables[row].place;
         if (own != NOT_BASIC && own != place) {
             simplex->pairs[row] = (Two){0, -column[own]};

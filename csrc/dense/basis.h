@@ -38,7 +38,7 @@ struct Simplex {
                    negatives */
     int32_t *basis;
     double operations;
-    bool started;
+    bool started, backwards; /* updates go to and fro, so that each begins with what is in the cache */
 };
 
 /* Sets `column` to the inverse times the variable's column. */

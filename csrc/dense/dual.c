@@ -35,7 +35,9 @@ WIDE static void update_inverse_and_weights(Dual *dual, int place, double pivot)
     const double *restrict column = simplex->column;
     double *restrict weights = memset(dual->weights, 0, sizeof(double) * (size_t)stride);
     double *restrict waiting = NULL, its_factor = 0;
-    for (int row = 0; row < simplex->rows; row++) {
+    simplex->backwards ^= true;
+    for (int index = 0; index < simplex->rows; index++) {
+        const int row = simplex->backwards ? simplex->rows - 1 - index : index;
         const int own = simplex->variables[row].place;
         double *restrict part = simplex->inverse + (size_t)row * stride;
         const double factor = simplex->pairs[row][0] / pivot;

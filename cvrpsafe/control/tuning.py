@@ -86,8 +86,8 @@ class Tuning:
     """The stock has a route for this much of a pricing's work, if that makes at least so many, up to a limit."""
     stock_margin: float = 0.15
     """It takes routes whose reduced cost is below this share of the gap."""
-    stocked_at_once: int = 100
-    reserve: float = 2
+    stocked_at_once: int = 200
+    reserve: float = 2.5
     kept_for_row: tuple[float, float] = (1.5, 4)
     """The look-ahead keeps between these many columns for each row: more, the costlier pricing is."""
     columns_for_row: float = 1.5
@@ -100,7 +100,7 @@ class Tuning:
     """And then goes through up to so many more rounds of cuts."""
 
     # Cuts
-    cuts_at_once: float = 1.0
+    cuts_at_once: float = 1.3
     crowding: float = 8
     """Rank-1 cuts in a round, for each customer; and for each of those, how many may share a customer."""
     slow_round: float = 0.03
@@ -137,6 +137,8 @@ class Tuning:
     search_share: float = 0.7
     first_search_work: float = 2e4
     """Enumeration and searching get these shares of the bounds' work, and this much at the start of a node."""
+    long_search: float = 3e5
+    """A longer search waits if another round of cuts would save more than it takes."""
 
     # Strong branching
     candidates: int = 100

@@ -15,7 +15,7 @@ from cvrpsafe.problem.instance import Instance
 Separator = Callable[[Instance, Floats, int], list[ArcRow]]
 """Gives at most so many cuts that the symmetric values of the edges violate."""
 
-_FEW_CUTS, _MOST_CAPACITY_CUTS, _MOST_OTHER_CUTS = 3, 60, 20
+_FEW_CUTS, _MOST_CAPACITY_CUTS, _MOST_OTHER_CUTS, _MOST_RANK_ONE_CUTS = 3, 60, 20, 200
 _SLOW_EARLY_ROUNDS, _EXACT_EARLY_ROUNDS = 3, 2
 _EXACT_IN_ROUND, _MOST_WEIGHT = 4, 4
 
@@ -120,7 +120,7 @@ class CutRounds:
 
     def _rank_one_cuts(self, point: Point, support: Support, memory: rank1.Memory) -> list[Row]:
         context, customers = self._context, self._context.instance.customers
-        limit = min(max(int(context.tuning.cuts_at_once * customers), 10), 150)
+        limit = min(max(int(context.tuning.cuts_at_once * customers), 10), _MOST_RANK_ONE_CUTS)
         crowding = 2 + int(context.tuning.crowding * limit / customers)
         return rank_one_cuts(context, point, support, rank1.Request(limit, self._most_rows, crowding, memory))
 

@@ -36,8 +36,8 @@ class FixingSchedule:
         self._search_credit = self._enumeration_credit = context.tuning.first_search_work
         self._credited = 0.0 if at_root else context.meter.bounding_work
         self._value, self._rise = math.inf, 0.0
-        self._round: tuple[float, float] | None = None
-        self._worthwhile_paths = math.inf
+        self._converged: tuple[float, float] | None = None  # the LP's value and the work so far
+        self._round: tuple[float, float] | None = None  # by how much the last round has raised those
 
     def run(self) -> None:
         """Act on the latest bound."""
@@ -47,6 +47,9 @@ class FixingSchedule:
         self._earn()
         self._rise, self._value = bound.value - self._value, bound.value
         if subproblem.pool is None and not self._hopeless(bound):
+            self._search_credit = min(
+                self._search_credit, max(self._worthwhile(math.inf), context.tuning.long_search)
+            )
             with meter.doing("elimination"):
                 self._enumerate(bound)
                 self._eliminate(bound)
@@ -57,13 +60,18 @@ class FixingSchedule:
         subproblem.shrink()
 
     def note_round(self, estimate: float) -> None:
-        """Enumeration should wait while a round of cuts takes less work than it saves by a smaller pool."""
-        work, gap = self._context.meter.bounding_work, self._context.incumbent.cutoff - 1 - estimate
-        if self._round is not None and gap > 0:
-            before, then = self._round
-            saved = 1 - (gap / (gap + max(estimate - before, 1e-3 * gap))) ** _POOL_GROWTH
-            self._worthwhile_paths = (work - then) / saved / self._context.tuning.work_of_path
-        self._round = estimate, work
+        """The LP has converged to this value, and gets more cuts."""
+        work = self._context.meter.bounding_work
+        if self._converged is not None:
+            self._round = max(estimate - self._converged[0], 0), work - self._converged[1]
+        self._converged = estimate, work
+
+    def _worthwhile(self, growth: float) -> float:
+        """The work from which on it pays to wait for another round, if it grows as this power of the gap."""
+        if self._round is None or self._converged is None:
+            return math.inf
+        (rise, work), gap = self._round, max(self._context.incumbent.cutoff - 1 - self._converged[0], 1e-3)
+        return float(work / (1 - (1 + max(rise / gap, 1e-3)) ** -growth))
 
     def is_due(self, estimate: float) -> bool:
         """Whether a bound of this value is likely to close the node, to give it a pool, or to let a search end."""
@@ -76,7 +84,8 @@ class FixingSchedule:
     def _earn(self) -> None:
         tuning, work = self._context.tuning, self._context.meter.bounding_work
         earned, self._credited = work - self._credited, work
-        self._search_credit += tuning.search_share * earned
+        most = max(self._worthwhile(_SEARCH_GROWTH), tuning.long_search)
+        self._search_credit = min(self._search_credit + tuning.search_share * earned, most)
         self._enumeration_credit += tuning.enumeration_share * earned
 
     @property
@@ -85,7 +94,10 @@ class FixingSchedule:
         tuning, meter = self._context.tuning, self._context.meter
         work = meter.bounding_work + meter.elsewhere
         return min(
-            max(min(work / tuning.work_for_path, self._worthwhile_paths), tuning.least_paths),
+            max(
+                min(work / tuning.work_for_path, self._worthwhile(_POOL_GROWTH) / tuning.work_of_path),
+                tuning.least_paths,
+            ),
             tuning.most_paths,
         )
 
