@@ -94,6 +94,13 @@ Status count_arc_rows(const Routes *routes, const ArcRows *rows, int32_t *coeffi
     return budget.status;
 }
 
+void gather_stops(const uint16_t *stops, const int64_t *firsts, const int64_t *starts, int64_t count,
+                  uint16_t *gathered) {
+    for (int64_t route = 0; route < count; route++)
+        for (int64_t place = 0; place < starts[route + 1] - starts[route]; place++)
+            gathered[starts[route] + place] = stops[firsts[route] + place];
+}
+
 void keep_to_neighbours(const Routes *routes, const uint64_t *neighbours, int32_t nodes, uint8_t *kept) {
     const size_t words = (size_t)words_for(nodes);
     for (int64_t route = 0; route < routes->count; route++) {

@@ -14,6 +14,10 @@ Status count_arc_rows(const Routes *routes, const ArcRows *rows, int32_t *coeffi
 Status count_rank_one_cuts(const Routes *routes, const RankOneCuts *cuts, const int64_t *places,
                            int32_t *coefficients, int64_t stride);
 
+/* Copies `count` routes, which begin at `firsts` among the `stops`, to the `starts` of `gathered`. */
+void gather_stops(const uint16_t *stops, const int64_t *firsts, const int64_t *starts, int64_t count,
+                  uint16_t *gathered);
+
 /* Whether each route keeps to the ng sets. */
 void keep_to_neighbours(const Routes *routes, const uint64_t *neighbours, int32_t nodes, uint8_t *kept);
 

@@ -65,9 +65,9 @@ class Routes:
         sizes = self.starts[1:][chosen] - firsts
         starts = np.zeros(len(sizes) + 1, np.int64)
         sizes.cumsum(out=starts[1:])
-        places = (firsts - starts[:-1]).repeat(sizes)
-        places += np.arange(len(places))
-        return Routes(starts, self.stops[places], self.types[chosen])
+        stops = np.empty(starts[-1], np.uint16)
+        lib.gather_stops(pointer(self.stops), pointer(firsts), pointer(starts), len(firsts), pointer(stops))
+        return Routes(starts, stops, self.types[chosen])
 
     def first(self, count: int) -> "Routes":
         starts = self.starts[: count + 1]

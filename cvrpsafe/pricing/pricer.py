@@ -13,6 +13,7 @@ from cvrpsafe.pricing.relaxation import Relaxation, nearest_customers, nearest_s
 from cvrpsafe.problem.stop import Stop
 
 _NEAREST = 64
+_ROUTES_FOR_PATH = 1.6  # a route takes far less memory than a label
 
 
 class Pricer:
@@ -70,7 +71,9 @@ class Pricer:
         arcs, pool, work, paths = list[Flags](), Routes.of() if most_paths else None, 0, 0
         for labeller in self.labellers:
             left = 0 if pool is None else max(most_paths - max(paths, len(pool)), 1)
-            part = labeller.reduce(prices, relaxation, threshold, most_labels, left, left)
+            part = labeller.reduce(
+                prices, relaxation, threshold, most_labels, left, int(_ROUTES_FOR_PATH * left)
+            )
             work, paths = work + part.work, paths + part.paths
             if part.arcs is None:
                 return Reduced(None, None, work, paths)
