@@ -119,6 +119,7 @@ class LookAhead:
     def _carry_out(self, plan: Plan) -> None:
         with self._meter.doing("look-ahead"):
             while True:
+                self._meter.counts["plans"] += 1
                 dense = DensePoint(
                     plan.master.extended(self.reserve), self._loop.box(plan.master.table.size, stalled=False)
                 )

@@ -132,7 +132,9 @@ class ColumnGeneration:
         with meter.doing("stock"):
             routes = self.stock.violated(point.master.table, point.duals, _OFFERED * limit)
             meter.spend(self.stock.take_work())
-            return point.master.admit(routes, point.duals, limit) if len(routes) > _FEW_IN_STOCK else None
+            columns = point.master.admit(routes, point.duals, limit) if len(routes) > _FEW_IN_STOCK else None
+        meter.counts["stocked columns"] += 0 if columns is None else len(columns.routes)
+        return columns
 
     @property
     def _stock_size(self) -> int:

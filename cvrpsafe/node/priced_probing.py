@@ -45,6 +45,7 @@ class PricedProber:
     def value_with(self, branch: ArcRow) -> float | None:
         """Roughly the LP's value with one more row. None if the dense LP fails."""
         context = self._context
+        context.meter.counts["priced children"] += 1
         master = Master(context.graphs, [*self._rows, branch], self._routes, context.incumbent.cutoff)
         dense, self._pricings = DensePoint(master, self._box), 0
         if not dense.start_near(self._box.centre, context.stop):

@@ -23,10 +23,10 @@ from tests.support.solving import TUNINGS, seeds, solve
 class WithoutAnEdge(Labeller):
     """A pricer that never takes the first customer from or to the depot."""
 
-    def price(self, prices, *arguments):
+    def price(self, prices, *arguments, **options):
         costs = prices.costs[0].copy()
         costs[0, 1] = costs[1, 0] = np.iinfo(np.int64).max
-        return super().price(replace(prices, costs=(costs,)), *arguments)
+        return super().price(replace(prices, costs=(costs,)), *arguments, **options)
 
 
 class EliminatingTooMuch(Labeller):

@@ -23,6 +23,15 @@ def test_an_lp_that_lies(lie, share):
         solve_soundly(small_instance(seed), adapt=lying(lie, share, seed), **options)
 
 
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+@pytest.mark.parametrize("tuning", ["plans", "stock"])
+@pytest.mark.parametrize("lie", LIES)
+def test_an_lp_that_lies_beside_plans_and_a_stock(lie, tuning):
+    for seed in seeds(2):
+        options = {"without": ("first-lp", "exhaustion"), "node_limit": 8}
+        solve_soundly(hard_instance(seed, 7), tuning, adapt=lying(lie, 0.3, seed), **options)
+
+
 @pytest.mark.parametrize("share", [0.4, 1])
 @pytest.mark.parametrize("when", ["at once", "midway", "at the end", "silently"])
 def test_an_lp_that_fails(when, share):
@@ -60,6 +69,8 @@ def test_rolling_back():
         ("default", ("rank1",), ["exhausted pools"]),
         ("short reach", (), ["enumerations", "exhausted pools"]),
         ("edge memory", ("rank1",), ["cuts", "failed enumerations"]),
+        ("plans", ("capacity", "rank1"), ["cuts", "plans"]),
+        ("stock", (), ["branches", "stocked columns", "priced children"]),
         ("restless", ("capacity", "rank1"), ["cuts"]),
     ],
 )

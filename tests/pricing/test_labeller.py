@@ -59,6 +59,18 @@ def test_heuristic_pricing_gives_true_walks_and_proves_nothing(cases):
             assert_negative_walks(case, priced)
 
 
+def test_a_margin_adds_walks_and_leaves_the_bound_as_it_is(cases):
+    for case in cases:
+        labeller, margin = case.new_labeller(), max([0, *case.costs.values()]) // 2 + 1
+        plain, priced = (
+            labeller.price(case.prices, case.relaxation, 50, margin=each) for each in (0, margin)
+        )
+        costs = [case.costs[tuple(walk)] for walk in priced.routes.lists()]
+        assert priced.proven and priced.least.min() == plain.least.min() == min([0, *case.costs.values()])
+        assert costs == sorted(costs) and all(cost < margin for cost in costs)
+        assert len(costs) >= len(plain.routes)
+
+
 def test_elimination_keeps_the_arcs_of_the_walks_within_the_threshold(cases):
     """A short cycle is not seen where two labels join, so q-routes may keep more."""
     for case in cases:

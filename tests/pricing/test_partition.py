@@ -1,7 +1,7 @@
 """The search of listed routes against trying every subset of them."""
 
 import random
-from itertools import combinations
+from itertools import combinations, permutations
 
 import numpy as np
 import pytest
@@ -16,6 +16,7 @@ from cvrpsafe.problem.fleet import Fleet
 from cvrpsafe.problem.instance import Instance
 from cvrpsafe.problem.solution import cost_of, find_fault
 from cvrpsafe.problem.stop import Stop
+from tests.support.exhaustive import optimum
 from tests.support.instances import random_instance
 from tests.support.solving import seeds
 
@@ -64,6 +65,20 @@ def test_the_best_solution_within_the_allowance(group):
             assert partitions.search(allowance, min(costs), 10**9, Stop()).routes is None
             assert not partitions.search(allowance, 10**9, 0, Stop()).complete
     assert solved >= 3
+
+
+@pytest.mark.parametrize("fleet", [Fleet(), Fleet.exactly(3), Fleet.exactly(5), Fleet.at_most(3)])
+def test_a_pool_of_all_short_routes_has_the_optimum_though_most_partial_solutions_are_outdone(fleet):
+    """Lengths of a few units make many ties, and a fleet rule makes the number of routes matter."""
+    for seed in seeds(12):
+        lengths = np.random.default_rng(seed).integers(0, 3 + seed % 3 * 20, (9, 9))
+        instance = Instance(lengths, [0] + [1] * 8, 3, fleet)
+        routes = [route for size in (1, 2, 3) for route in permutations(range(1, 9), size)]
+        random.Random(seed).shuffle(routes)
+        partitions = Partitions(Graphs(instance), Routes.of(routes), np.zeros(len(routes), np.int64))
+        found = partitions.search(0, 10**9, 10**9, Stop())
+        assert found.complete and find_fault(instance, found.routes) is None
+        assert cost_of(instance, found.routes) == optimum(instance)
 
 
 def test_an_allowance_beyond_64_bits():

@@ -28,6 +28,17 @@ TUNINGS = {
     "short reach": Tuning(first_moves=0, least_paths=150, most_paths=150),
     "ascent": Tuning(ascent_customers=1, ascent_gain=0.01, first_proof=0),
     "edges": Tuning(long_route=0, very_long_route=0, edge_gap=9, widest_gap=9),
+    "plans": Tuning(planned_rows=0, least_paths=1, most_paths=1, ng_size=2),
+    "stock": Tuning(
+        least_stocked=0,
+        columns_at_once=1,
+        stock_margin=9,
+        work_for_stocked=0.01,
+        least_priced_probing=0,
+        least_paths=1,
+        most_paths=1,
+        ng_size=2,
+    ),
     "restless": Tuning(
         first_moves=0, bloat=0, columns_at_once=2, slow_round=0.9, ng_size=1, costly_pricing=1e-9
     ),
