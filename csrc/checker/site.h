@@ -3,6 +3,8 @@
 #include "label.h"
 #include "vector.h"
 
+#include <string.h>
+
 /* The resource that orders the labels is cut into at most this many equal bands. */
 enum { BANDS = 192 };
 
@@ -23,18 +25,48 @@ typedef struct {
     size_t label;
 } Head;
 
+/* A place on a *shortlist*: that of a band has the cheapest labels of this and all lower bands, in order. */
+enum { SHORTLIST = 32 };
+typedef struct {
+    int64_t cost;
+    int32_t barred; /* of the watched customers */
+    uint32_t label;
+} Partner;
+
+typedef struct {
+    uint32_t start, count; /* in the site's partners */
+} Shortlist;
+
+/* Shell's sort of entries or heads, which each start with their cost. Most lists are short or in order. */
+static inline void sort_by_cost(void *items, size_t count, size_t size) {
+    char *const first = items;
+    for (size_t gap = count; gap > 1;) {
+        gap = gap < 16 ? 1 : gap / 3 | 1;
+        for (char *next = first + gap * size; next < first + count * size; next += size) {
+            Head held;
+            memcpy(&held, next, size);
+            char *at = next;
+            for (; at >= first + gap * size && *(int64_t *)(at - gap * size) > held.cost; at -= gap * size)
+                memcpy(at, at - gap * size, size);
+            memcpy(at, &held, size);
+        }
+    }
+}
+
 /* The label that another was extended from. */
 typedef struct {
     uint32_t node, label;
 } Origin;
 
 typedef struct {
-    Vector sources; /* the nodes with a move that leads here, as uint16_t */
-    Vector labels;  /* oldest first, and so band by band */
-    Vector origins; /* one for each label */
-    Vector ranked;  /* an entry for each, dearest first */
-    Vector marks;   /* an int32_t for each entry, and room to the end of the last block */
-    Vector heads;   /* a head for each, band by band, and within a finished band cheapest first */
+    Vector sources;  /* the nodes with a move that leads here, as uint16_t */
+    Vector labels;   /* oldest first, and so band by band */
+    Vector origins;  /* one for each label */
+    Vector ranked;   /* an entry for each, dearest first */
+    Vector marks;    /* an int32_t for each entry, and room to the end of the last block */
+    Vector heads;    /* a head for each, band by band, and within a finished band cheapest first */
+    Vector partners; /* the shortlists of the finished bands */
+    Shortlist shortlists[BANDS];
     uint32_t starts[BANDS + 1];
     size_t new_from, new_to;   /* the labels that the last pass over the band under way has added */
     uint16_t watched[WATCHED]; /* some of the customers that the node remembers; any choice is right */
@@ -53,25 +85,25 @@ static inline int32_t barred_at(const Step *step, const Site *site, const Label 
     return bits;
 }
 
-/* A bit for each entry of the block at `start` whose mark has none of these bits and is at most `highest`. */
+/* A bit for each entry of the block at `start` whose mark has none of these bits and is at most `highest`.
+ * The lowest bit is that of the last entry, which is the cheapest. */
 static inline uint32_t sieve(const Site *site, size_t start, int32_t unwanted, int32_t highest) {
-    static const int32_t bit[BLOCK] = {1,   2,   4,    8,    16,   32,   64,    128,
-                                       256, 512, 1024, 2048, 4096, 8192, 16384, 32768};
+    static const int32_t bit[BLOCK] = {32768, 16384, 8192, 4096, 2048, 1024, 512, 256,
+                                       128,   64,    32,   16,   8,    4,    2,   1};
     const int32_t *marks = (const int32_t *)site->marks.items + start;
     int32_t passed = 0;
 #pragma GCC unroll 1 /* as a loop, it becomes vector instructions */
     for (int k = 0; k < BLOCK; k++)
         passed |= bit[k] & -(((marks[k] & unwanted) == 0) & (marks[k] <= highest));
     const size_t entries = site->ranked.count - start;
-    return entries < BLOCK ? passed & ((1 << entries) - 1) : passed;
+    return entries < BLOCK ? passed & -(1 << (BLOCK - entries)) : passed;
 }
 
-/* Takes the highest bit out of a sieve's answer, which is that of the cheapest entry, and gives its number.
- */
+/* Takes the cheapest entry out of a sieve's answer, and gives its number in the block. */
 static inline size_t take_cheapest(uint32_t *passed) {
-    const int k = 31 - __builtin_clz(*passed);
-    *passed ^= 1u << k;
-    return (size_t)k;
+    const int k = __builtin_ctz(*passed);
+    *passed &= *passed - 1;
+    return (size_t)(BLOCK - 1 - k);
 }
 
 /* Whether the cheapest labels at the site, in so many blocks, make this one needless. */

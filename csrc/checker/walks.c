@@ -33,23 +33,48 @@ typedef struct {
     size_t best;     /* the cheapest candidate */
 } Arrivals;
 
+/* How many of a site's entries cost at least so much. */
+static size_t count_from(const Site *site, int64_t cost) {
+    const Entry *ranked = site->ranked.items;
+    size_t low = 0, high = site->ranked.count;
+    while (low < high) {
+        const size_t middle = (low + high) / 2;
+        if (ranked[middle].cost >= cost)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+/* Tries the other direction's labels cheapest first: those on the shortlist, and then the rest. */
 bool walks_join(const Walks *walks, const Step *step, int direction, const Label *label, const Move *move,
                 int64_t threshold) {
     const int64_t load = step->capacity - label->load, time = step->horizon - label->time - move->travel;
     const int64_t allowed = allowance(threshold, label, move), most = smaller(allowed, NO_CEILING);
     const Site *site = &walks->sides[!direction]->sites[move->to];
-    const Entry *ranked = site->ranked.items;
     if (load < 0 || time < 0)
         return false;
     const int64_t band = smaller(step->by_time ? time : load, walks->extent) >> walks->band_shift;
-    const int64_t least = cheapest_in(walks, !direction, band)[move->to];
-    if (least > most)
+    const Shortlist list = site->shortlists[band];
+    if (list.count == 0)
         return false;
+    const Partner *partners = (const Partner *)site->partners.items + list.start;
     const int32_t barred = barred_at(step, site, label), highest = (int32_t)band << WATCHED | WATCHED_BITS;
-    for (size_t end = site->ranked.count, start; end > 0 && ranked[end - 1].cost <= most; end = start) {
+    for (const Partner *partner = partners; partner < partners + list.count; partner++) {
+        if (partner->cost > most)
+            return false;
+        if (!(partner->barred & barred) &&
+            fits(step, direction, label, move, label_at(step, &site->labels, partner->label), allowed))
+            return true;
+    }
+    if (list.count < SHORTLIST)
+        return false;
+    /* Any other label that leaves room costs at least as much as the last on the shortlist. */
+    const Entry *ranked = site->ranked.items;
+    for (size_t end = count_from(site, partners[SHORTLIST - 1].cost), start;
+         end > 0 && ranked[end - 1].cost <= most; end = start) {
         start = (end - 1) / BLOCK * BLOCK;
-        if (ranked[start].cost < least) /* all are of higher bands */
-            continue;
         for (uint32_t passed = sieve(site, start, barred, highest); passed;) {
             const Entry *entry = &ranked[start + take_cheapest(&passed)];
             if (entry->cost > most)
@@ -248,22 +273,6 @@ static void keep(Walks *walks, Side *side, const Label *label, Origin origin) {
     side->furthest = larger(side->furthest, used(walks->step, label));
 }
 
-/* Shell's sort of entries or heads, which each start with their cost. Most lists are short or in order. */
-static inline void sort_by_cost(void *items, size_t count, size_t size) {
-    char *const first = items;
-    for (size_t gap = count; gap > 1;) {
-        gap = gap < 16 ? 1 : gap / 3 | 1;
-        for (char *next = first + gap * size; next < first + count * size; next += size) {
-            Head held;
-            memcpy(&held, next, size);
-            char *at = next;
-            for (; at >= first + gap * size && *(int64_t *)(at - gap * size) > held.cost; at -= gap * size)
-                memcpy(at, at - gap * size, size);
-            memcpy(at, &held, size);
-        }
-    }
-}
-
 /* Keeps the candidates that are needed. */
 static void admit(Walks *walks, const Pass *pass) {
     const Step *step = walks->step;
@@ -302,6 +311,29 @@ static bool mark_new(const Walks *walks, Side *side) {
     return any;
 }
 
+/* Merges the shortlist of the band below with this band's heads, which are in order. The lists of a site
+ * follow each other, but a band that changes nothing shares the one below. */
+static void make_shortlist(const Walks *walks, Site *site, int band) {
+    const Shortlist below = site->shortlists[band] = band ? site->shortlists[band - 1] : (Shortlist){0};
+    const Head *heads = site->heads.items;
+    const size_t start = below.start + below.count, last = site->starts[band + 1];
+    size_t old = below.start, new = site->starts[band], end = start;
+    if (new == last || !vector_reserve(walks->run, &site->partners, start + SHORTLIST, sizeof(Partner)))
+        return;
+    Partner *partners = site->partners.items;
+    while (end < start + SHORTLIST && (old < start || new < last))
+        if (new == last || (old < start && partners[old].cost <= heads[new].cost)) {
+            partners[end++] = partners[old++];
+        } else {
+            const Head *head = &heads[new++];
+            const Label *label = label_at(walks->step, &site->labels, head->label);
+            partners[end++] =
+                (Partner){head->cost, barred_at(walks->step, site, label), (uint32_t)head->label};
+        }
+    if (new > site->starts[band])
+        site->shortlists[band] = (Shortlist){(uint32_t)start, (uint32_t)(end - start)};
+}
+
 static void finish_band(const Walks *walks, Side *side, int band) {
     const size_t nodes = walks->step->nodes;
     for (size_t node = 0; node < nodes; node++) {
@@ -315,6 +347,7 @@ static void finish_band(const Walks *walks, Side *side, int band) {
             least = smaller(least, heads->cost);
         }
         side->cheapest[(size_t)band * nodes + node] = least;
+        make_shortlist(walks, site, band);
     }
 }
 
@@ -335,6 +368,9 @@ static void label_bands(Walks *walks, int direction, int from, int to, int64_t t
 }
 
 void walks_finish(Walks *walks, int direction, int64_t threshold) {
+    if (walks->sides[direction]->finished_for == threshold)
+        return;
+    walks->sides[direction]->finished_for = threshold;
     for (size_t node = 0; node < walks->step->nodes; node++) {
         /* Forget the second half of any earlier threshold. */
         Site *site = &walks->sides[direction]->sites[node];
@@ -363,6 +399,7 @@ static void choose_watched(const Step *step, size_t node, Site *site) {
 static void start(Walks *walks, int direction) {
     const Step *step = walks->step;
     Side *side = walks->sides[direction];
+    side->finished_for = INT64_MIN;
     side->sites = calloc(step->nodes, sizeof *side->sites);
     side->cheapest = malloc((size_t)walks->bands * step->nodes * sizeof *side->cheapest);
     side->newest = malloc(step->nodes * sizeof *side->newest);
@@ -409,8 +446,8 @@ void walks_free(Walks *walks) {
     for (Side *side = walks->storage; side < walks->storage + 2; side++) {
         for (size_t node = 0; side->sites && node < walks->step->nodes; node++) {
             Site *site = &side->sites[node];
-            Vector *vectors[] = {&site->sources, &site->labels, &site->origins,
-                                 &site->ranked,  &site->marks,  &site->heads};
+            Vector *vectors[] = {&site->sources, &site->labels, &site->origins, &site->ranked,
+                                 &site->marks,   &site->heads,  &site->partners};
             for (size_t k = 0; k < sizeof vectors / sizeof *vectors; k++)
                 vector_free(walks->run, vectors[k]);
         }
