@@ -108,19 +108,31 @@ int64_t walks_through(Walks *walks, int64_t threshold, const bool *named);
  * The step's sets must have a bit for each node. */
 void routes_enumerate(Walks *walks, int64_t threshold, Vector *visits);
 
+/* Rank-1 cuts with a full memory, side by side. The numerators of each sum to less than 256, so a route's sum
+ * fits a byte, and its product with the reciprocal gives the quotient exactly. */
+enum { LANES = 32 };
+typedef struct {
+    size_t count;                           /* a multiple of LANES; spare cuts have no numerators */
+    const uint8_t *numerators;              /* by node and cut */
+    const uint16_t *reciprocals;            /* 2^16 / q, rounded up */
+    const uint32_t *low_duals, *high_duals; /* the halves of each multiplier, which is not doubled */
+} Lanes;
+
 /* Gives costs[r] for the route at visits[starts[r]], INT64_MAX if it uses an arc that is gone, and lowers
- * `least` as walks_least does. */
-void routes_price(const Step *step, Run *run, const uint16_t *visits, const int64_t *starts, size_t count,
-                  int64_t *costs, int64_t *least);
+ * `least` as walks_least does. It pays for the step's cuts and for those in the lanes. */
+void routes_price(const Step *step, const Lanes *lanes, Run *run, const uint16_t *visits,
+                  const int64_t *starts, size_t count, int64_t *costs, int64_t *least);
 
 /* A record starts with three amounts below 2^63. Words with a bit for each customer follow, then one with the
  * bit of the route's type, or none for the skip, and then words with a bit for each cut. */
 enum { CHARGE, UNUSED, COST, ITEMS };
 enum { MOST_CHARGED_CUTS = 256 };
 
-/* Takes each route's load from its record's UNUSED, adds its arcs to COST, and sets its customers' bits. */
-void routes_describe(const Step *step, const uint16_t *visits, const int64_t *starts, size_t count,
-                     uint64_t *records, size_t size);
+/* Writes a record for each set of customers among the routes, with the least of their charges, and returns
+ * how many. Each starts as `blank`, with the capacity as UNUSED and the fixed cost as COST. */
+size_t routes_describe(const Step *step, Run *run, const uint16_t *visits, const int64_t *starts,
+                       const int64_t *charges, size_t count, const uint64_t *blank, uint64_t *records,
+                       size_t size);
 
 /* The question of an exhaust step. Its amounts are not doubled. */
 typedef struct {

@@ -11,12 +11,6 @@
 
 #include <string.h>
 
-#if defined(__x86_64__) && defined(__GLIBC__)
-#define WITH_POPCOUNT __attribute__((target_clones("avx2", "default"), flatten))
-#else
-#define WITH_POPCOUNT
-#endif
-
 #define NONE SIZE_MAX
 
 /* A level makes a table of its own once fewer than one in so many routes of the inherited one are live. */
@@ -28,12 +22,20 @@ typedef struct {
     int64_t *owed;  /* by open cut: multiplier × slack, if no further route had α > 0 */
     uint64_t *live;
     size_t words; /* of `live`; later routes are not live */
+    size_t end;   /* no live route is at this place or after it */
     int64_t budget;
     size_t driven; /* how many driven routes have been taken */
     uint64_t type; /* of the route that was taken last */
     size_t item;   /* whose routes are being tried, or NONE */
+    size_t tried;  /* the last of those */
     Vector own, own_table;
 } Level;
+
+/* An open customer or cut, and what is known of it while a level is settled. */
+typedef struct {
+    size_t item, first; /* no live route of the item comes before `first` */
+    int64_t most;       /* no live route outside the item has a higher charge */
+} Need;
 
 typedef struct {
     const Exhaust *step;
@@ -41,16 +43,17 @@ typedef struct {
     size_t types, cuts, words; /* among the words of items: the types', the cuts' first, and their number */
     Level *levels;
     Vector chosen; /* the routes for a new table */
+    Vector needs;  /* one for each open customer and cut of the level that is being settled */
 } Search;
 
 static bool within_amounts(const uint64_t *route, const uint64_t *left) {
     return route[CHARGE] <= left[CHARGE] && route[UNUSED] <= left[UNUSED] && route[COST] <= left[COST];
 }
 
-/* The first live route of an item, which has the least charge, or NONE. */
-static size_t first_live(const Level *level, size_t item) {
+/* The first live route of an item, which has the least charge, or NONE. There is none before `from`. */
+static size_t first_live(const Level *level, size_t item, size_t from) {
     const uint64_t *column = column_of(&level->table, item);
-    for (size_t w = 0; w < level->words; w++)
+    for (size_t w = from / 64; w < level->words; w++)
         if (level->live[w] & column[w])
             return 64 * w + __builtin_ctzll(level->live[w] & column[w]);
     return NONE;
@@ -62,23 +65,36 @@ static void drop_routes_of(Level *level, size_t item) {
         level->live[w] &= ~column[w];
 }
 
-/* Drops the routes with a charge above `most`, but for those in `spared`. Tells whether there were any. */
-static bool drop_dearer(Level *level, int64_t most, const uint64_t *spared) {
-    uint64_t dropped = 0;
-    for (size_t w = level->words; w-- > 0;) {
-        const int64_t *charges = level->table.charges + 64 * w;
-        uint64_t dear = level->live[w] & ~(spared ? spared[w] : 0);
-        const bool all = charges[0] > most;
-        uint64_t gone = all ? dear : 0;
-        while ((dear &= ~gone) && charges[63 - __builtin_clzll(dear)] > most)
-            gone |= (uint64_t)1 << (63 - __builtin_clzll(dear));
-        level->live[w] &= ~gone;
-        dropped |= gone;
-        if (!all)
-            break;
-    }
+/* Keeps `words` and `end` in step with the last live route. */
+static void trim(Level *level) {
     while (level->words > 0 && !level->live[level->words - 1])
         level->words--;
+    const size_t words = level->words;
+    level->end = words ? 64 * words - __builtin_clzll(level->live[words - 1]) : 0;
+}
+
+/* Drops the routes with a charge above `most`, but for those in `spared`. Tells whether there were any. */
+static bool drop_dearer(Level *level, int64_t most, const uint64_t *spared) {
+    const int64_t *charges = level->table.charges;
+    if (level->end == 0 || charges[level->end - 1] <= most)
+        return false;
+    size_t first = 0; /* of those that are too dear; it is one of the `count` from here on */
+    for (size_t count = level->end; count > 1; count -= count / 2)
+        first += charges[first + count / 2 - 1] <= most ? count / 2 : 0;
+    uint64_t *restrict live = level->live;
+    const size_t word = first / 64, words = level->words;
+    uint64_t dropped = live[word] & (UINT64_MAX << first % 64) & ~(spared ? spared[word] : 0);
+    live[word] ^= dropped;
+    if (spared) {
+        for (size_t w = word + 1; w < words; w++) {
+            dropped |= live[w] & ~spared[w];
+            live[w] &= spared[w];
+        }
+    } else {
+        dropped |= words > word + 1;
+        level->words = word + 1;
+    }
+    trim(level);
     return dropped;
 }
 
@@ -89,32 +105,44 @@ static bool drop_dearer(Level *level, int64_t most, const uint64_t *spared) {
  * owes. So any route that is not one of the item's own must leave that much of the budget. */
 static bool settle(const Search *search, Level *level) {
     uint64_t *open = level->left + ITEMS;
+    Need *needs = search->needs.items;
+    size_t count = 0;
+    for (size_t w = 0; w < search->words; w++)
+        for (uint64_t bits = w == search->types ? 0 : open[w]; bits; bits &= bits - 1)
+            needs[count++] = (Need){64 * w + __builtin_ctzll(bits), 0, INT64_MAX};
+    trim(level);
+    drop_dearer(level, level->budget, NULL);
     for (bool changed = true; changed;) {
         changed = false;
-        drop_dearer(level, level->budget, NULL);
-        for (size_t w = 0; w < search->words; w++)
-            for (uint64_t bits = w == search->types ? 0 : open[w]; bits; bits &= bits - 1) {
-                const size_t item = 64 * w + __builtin_ctzll(bits), first = first_live(level, item);
-                int64_t least = first == NONE ? INT64_MAX : level->table.charges[first];
-                if (w >= search->cuts && level->owed[item - 64 * search->cuts] < least)
-                    least = level->owed[item - 64 * search->cuts];
-                if (least > level->budget)
-                    return false;
-                if (first == NONE) {
-                    level->budget -= least;
-                    open[w] &= ~((uint64_t)1 << item % 64);
-                    changed = true;
-                } else {
-                    changed |= drop_dearer(level, level->budget - least, column_of(&level->table, item));
-                }
+        size_t kept = 0;
+        for (size_t k = 0; k < count; k++) {
+            const size_t item = needs[k].item, first = first_live(level, item, needs[k].first);
+            int64_t least = first == NONE ? INT64_MAX : level->table.charges[first];
+            if (item >= 64 * search->cuts && level->owed[item - 64 * search->cuts] < least)
+                least = level->owed[item - 64 * search->cuts];
+            if (least > level->budget)
+                return false;
+            const int64_t most = level->budget - least;
+            if (first == NONE) {
+                level->budget = most;
+                open[item / 64] &= ~((uint64_t)1 << item % 64);
+                drop_dearer(level, most, NULL);
+                changed = true;
+                continue;
             }
+            if (most < needs[k].most)
+                changed |= drop_dearer(level, most, column_of(&level->table, item));
+            needs[kept++] = (Need){item, first, most};
+        }
+        count = kept;
     }
     return true;
 }
 
-static size_t count_live(const Level *level, const uint64_t *among) {
+/* How many live routes are among these. The count may stop once it has reached `enough`. */
+static size_t count_live(const Level *level, const uint64_t *among, size_t enough) {
     size_t count = 0;
-    for (size_t w = 0; w < level->words; w++)
+    for (size_t w = 0; w < level->words && count < enough; w++)
         count += __builtin_popcountll(level->live[w] & among[w]);
     return count;
 }
@@ -127,7 +155,7 @@ static size_t scarcest(const Search *search, const Level *level) {
             const size_t item = 64 * w + __builtin_ctzll(bits);
             if (w >= search->cuts && level->owed[item - 64 * search->cuts] <= level->budget)
                 continue;
-            const size_t count = count_live(level, column_of(&level->table, item));
+            const size_t count = count_live(level, column_of(&level->table, item), fewest);
             if (count < fewest) {
                 best = item;
                 fewest = count;
@@ -143,6 +171,7 @@ static bool adopt_chosen(Search *search, Level *level) {
                     level->left + ITEMS, search->words))
         return false;
     level->words = level->table.words;
+    level->end = count;
     memset(level->live, 0xFF, level->words * sizeof *level->live);
     if (count % 64)
         level->live[count / 64] = ((uint64_t)1 << count % 64) - 1;
@@ -150,7 +179,7 @@ static bool adopt_chosen(Search *search, Level *level) {
 }
 
 static bool compact_if_sparse(Search *search, Level *level) {
-    if (level->words < 2 || SPARSE * count_live(level, level->live) > 64 * level->words)
+    if (level->words < 2 || SPARSE * count_live(level, level->live, SIZE_MAX) > 64 * level->words)
         return true;
     const uint64_t **chosen = search->chosen.items;
     search->chosen.count = 0;
@@ -209,6 +238,7 @@ static bool take(Search *search, const Level *above, Level *level, const uint64_
         return false;
     memcpy(level->left, above->left, bytes);
     level->table = above->table;
+    level->end = above->end;
     level->driven = above->driven;
     level->budget = above->budget - (int64_t)route[CHARGE];
     for (size_t k = 0; k < ITEMS + search->types; k++)
@@ -236,7 +266,7 @@ static bool all_visited(const Search *search, const Level *level) {
     return true;
 }
 
-WITH_POPCOUNT static bool explore(Search *search) {
+WIDE static bool explore(Search *search) {
     for (size_t depth = 1; depth > 0 && running(search->run);) {
         Level *level = &search->levels[depth - 1];
         if (level->item == NONE) {
@@ -247,14 +277,16 @@ WITH_POPCOUNT static bool explore(Search *search) {
             if (all_visited(search, level) && level->driven >= search->step->fewest)
                 return true;
             level->item = scarcest(search, level);
+            level->tried = 0;
         }
-        const size_t next = level->item == NONE ? NONE : first_live(level, level->item);
+        const size_t next = level->item == NONE ? NONE : first_live(level, level->item, level->tried);
         if (next == NONE) {
             depth--;
             continue;
         }
         const uint64_t *route = level->table.routes[next];
         level->live[next / 64] &= ~((uint64_t)1 << next % 64);
+        level->tried = next;
         if (within_amounts(route, level->left) && take(search, level, level + 1, route) &&
             level[1].budget >= 0)
             depth++;
@@ -272,15 +304,23 @@ static void mark_cuts(const Search *search, uint64_t *route) {
             for (size_t cut = 0; cut < step->cuts; cut++)
                 sums[cut] += numerators[cut];
         }
+    uint8_t filled[MOST_CHARGED_CUTS] = {0};
     for (size_t cut = 0; cut < step->cuts; cut++)
-        route[ITEMS + search->cuts + cut / 64] |= (uint64_t)(sums[cut] >= step->denominators[cut])
-                                                  << cut % 64;
+        filled[cut] = sums[cut] >= step->denominators[cut];
+    for (size_t cut = 0; cut < step->cuts; cut += 8) {
+        uint64_t bytes = 0;
+        for (size_t k = 0; k < 8; k++)
+            bytes |= (uint64_t)filled[cut + k] << 8 * k;
+        /* The product gathers the lowest bits of the eight bytes in its top byte. */
+        route[ITEMS + search->cuts + cut / 64] |= (bytes * 0x0102040810204080u >> 56) << cut % 64;
+    }
 }
 
-static bool start(Search *search, uint64_t *records, size_t count) {
+WIDE static bool start(Search *search, uint64_t *records, size_t count) {
     const Exhaust *step = search->step;
     Level *root = search->levels;
     if (!make_room(search, root, words_for(count)) ||
+        !vector_reserve(search->run, &search->needs, step->customers + step->cuts, sizeof(Need)) ||
         !vector_reserve(search->run, &search->chosen, count, sizeof(uint64_t *)))
         return false;
     root->budget = step->budget;
@@ -311,5 +351,6 @@ bool partition_exists(const Exhaust *step, Run *run, uint64_t *records, size_t c
     }
     vector_free(run, &levels);
     vector_free(run, &search.chosen);
+    vector_free(run, &search.needs);
     return found;
 }

@@ -1,4 +1,4 @@
-/* The pool of one type: making it, and pricing over it.
+/* Making the pool of one type.
  *
  * Partial routes grow from the depot, one customer a round. One is extended along an arc only if a backward
  * walk label completes it within the threshold; a route is a walk, and costs no less with full memories, so
@@ -193,38 +193,4 @@ void routes_enumerate(Walks *walks, int64_t threshold, Vector *visits) {
     vector_free(run, &search.slots);
     vector_free(run, &search.hashes);
     vector_free(run, &search.trail);
-}
-
-void routes_price(const Step *step, Run *run, const uint16_t *visits, const int64_t *starts, size_t count,
-                  int64_t *costs, int64_t *least) {
-    Vector scratch = {0};
-    vector_reserve(run, &scratch, step->cuts.words + 1, sizeof(uint64_t));
-    for (size_t r = 0; r < count && running(run); r++) {
-        uint64_t *remainders = memset(scratch.items, 0, step->cuts.words * sizeof(uint64_t));
-        const uint16_t *visit = visits + starts[r];
-        Move move = {0};
-        int64_t cost = 0;
-        do {
-            move.from = move.to;
-            move.to = *visit++;
-            move.cost = step->costs[1][move.from * step->nodes + move.to];
-            cost = move.cost == ABSENT ? ABSENT : pay(step, run, &move, cost, remainders, remainders);
-        } while (move.to != 0 && cost != ABSENT);
-        costs[r] = cost;
-        least[move.from] = smaller(least[move.from], cost);
-    }
-    vector_free(run, &scratch);
-}
-
-void routes_describe(const Step *step, const uint16_t *visits, const int64_t *starts, size_t count,
-                     uint64_t *records, size_t size) {
-    for (uint64_t *record = records; count-- > 0; record += size) {
-        size_t tail = 0;
-        for (const uint16_t *visit = visits + *starts++; *visit; tail = *visit++) {
-            record[UNUSED] -= (uint64_t)step->demands[*visit];
-            record[COST] += (uint64_t)(step->unit_cost * step->lengths[tail * step->nodes + *visit]);
-            record[ITEMS + (*visit - 1) / 64] |= (uint64_t)1 << (*visit - 1) % 64;
-        }
-        record[COST] += (uint64_t)(step->unit_cost * step->lengths[tail * step->nodes]);
-    }
 }

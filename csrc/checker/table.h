@@ -20,6 +20,6 @@ static inline const uint64_t *column_of(const Table *table, size_t item) {
     return table->columns + item * table->words;
 }
 
-/* Makes a table of these routes in `memory`, with the columns of the given items. Other columns are empty. */
+/* Makes a table of these routes in `memory`, with the columns of the given items. No other may be read. */
 bool table_fill(Run *run, Table *table, Vector *memory, const uint64_t *const *routes, size_t count,
                 const uint64_t *items, size_t item_words);

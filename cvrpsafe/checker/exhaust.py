@@ -38,10 +38,14 @@ def holds_solution(
     first = np.array(limits + everyone + [types] + [0] * -(-len(cuts) // 64), np.uint64)
     pools = [pool for pool in pools if not pool.route_type.driven or types >> pool.route_type.number & 1]
     check_size(first.nbytes * sum(int((pool.costs <= doubled(allowance)).sum()) for pool in pools))
-    routes = np.concatenate([_records(pool, allowance, len(everyone), len(first)) for pool in pools])
-    routes[:, lib.CHARGE] *= charged
-    routes = routes[(routes[:, : lib.ITEMS] <= first[: lib.ITEMS]).all(axis=1)]
-    records = np.concatenate([[first], routes[np.argsort(routes[:, lib.CHARGE])]])
+    parts = [_records(pool, allowance, len(everyone), len(first)) for pool in pools]
+    routes = parts[0] if len(parts) == 1 else np.concatenate(parts)
+    charges = routes[:, lib.CHARGE] = routes[:, lib.CHARGE] * charged
+    usable = np.flatnonzero(np.logical_and.reduce([routes[:, k] <= first[k] for k in range(lib.ITEMS)]))
+    records = np.empty((1 + len(usable), len(first)), np.uint64)
+    records[0] = first
+    routes.take(usable[np.argsort(charges[usable])], axis=0, out=records[1:], mode="clip")
+    del parts, routes
 
     search, step = Computation(), ffi.new("Exhaust *")
     step.customers, step.size, step.budget = problem.customers, len(first), budget * charged
@@ -65,24 +69,19 @@ def _records(pool: PricedPool, allowance: int, set_words: int, size: int) -> Rec
     """
     route_type, kept = pool.route_type, pool.costs <= doubled(allowance)
     network, vehicle, starts = route_type.network, route_type.vehicle, pool.pool.starts[kept]
-    records = np.zeros((len(starts), size), np.uint64)
+    records, blank = np.empty((len(starts), size), np.uint64), np.zeros(size, np.uint64)
     if not len(starts):
         return records
-    records[:, lib.CHARGE] = np.maximum(pool.costs[kept], 0) // 2
-    records[:, lib.UNUSED], records[:, lib.COST] = vehicle.capacities[0], vehicle.fixed_cost
-    records[:, lib.ITEMS + set_words] = route_type.driven << route_type.number
+    blank[lib.UNUSED], blank[lib.COST] = vehicle.capacities[0], vehicle.fixed_cost
+    blank[lib.ITEMS + set_words] = route_type.driven << route_type.number
 
     held, step = Computation(), ffi.new("Step *")
     step.nodes, step.unit_cost = len(network.lengths), vehicle.unit_cost
     step.lengths, step.demands = held.pointer(network.lengths), held.pointer(network.loads[0])
-    routes = held.pointer(pool.pool.visits, "uint16"), held.pointer(starts), len(starts)
-    lib.routes_describe(step, *routes, held.pointer(records, "uint64"), size)
-
-    sets = records[:, lib.ITEMS : lib.ITEMS + set_words]
-    order = np.lexsort([records[:, lib.CHARGE], *sets.T])
-    sets = sets[order]
-    firsts: Records = records[order[np.append(True, (sets[1:] != sets[:-1]).any(axis=1))]]
-    return firsts
+    charges = held.pointer(np.maximum(pool.costs[kept], 0) // 2)
+    routes = held.pointer(pool.pool.visits, "uint16"), held.pointer(starts), charges, len(starts)
+    results = held.pointer(blank, "uint64"), held.pointer(records, "uint64"), size
+    return records[: held.call(lib.routes_describe, step, held.run, *routes, *results)]
 
 
 def _most_unused(problem: Problem) -> int:
