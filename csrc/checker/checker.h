@@ -105,8 +105,9 @@ void walks_least(Walks *walks, int64_t *least);
 int64_t walks_through(Walks *walks, int64_t threshold, const bool *named);
 
 /* Appends the pool of an enumerate step to `visits`: each route's customers and then 0, as uint16_t.
- * The step's sets must have a bit for each node. */
-void routes_enumerate(Walks *walks, int64_t threshold, Vector *visits);
+ * The step's sets must have a bit for each node. `remaining` may lack arcs of the step, but only those that
+ * are on no walk within the threshold. */
+void routes_enumerate(Walks *walks, int64_t threshold, const bool *remaining, Vector *visits);
 
 /* Rank-1 cuts with a full memory, side by side. The numerators of each sum to less than 256, so a route's sum
  * fits a byte, and its product with the reciprocal gives the quotient exactly. */

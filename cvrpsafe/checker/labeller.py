@@ -17,7 +17,7 @@ MANY_NODES = 256
 class Walks(Pricing):
     """The walks of a relaxation on the remaining arcs. They are labelled on entering it as a context.
 
-    Only walks that were made for `listing` can enumerate.
+    Walks can enumerate if they were made for `listing`, or have turned out the same as those that are.
     """
 
     def __init__(
@@ -31,7 +31,8 @@ class Walks(Pricing):
     ) -> None:
         super().__init__(route_type, prices, remaining, run)
         step, network = self.step, route_type.network
-        self.handle, self.listing = ffi.NULL, listing
+        self.handle, self.listing, self.remaining = ffi.NULL, listing, remaining
+        self.can_list = True
         step.cycle = relaxation.cycle
         self._set_memories(relaxation)
         self._set_limits(route_type, relaxation)
@@ -51,6 +52,7 @@ class Walks(Pricing):
             packed = np.packbits(remembers, axis=1, bitorder="little")
             step.remembers = self.pointer(packed.view("<u8"), "uint64")
             return
+        self.can_list = False
         members, bits = np.zeros((nodes, 64), np.uint16), np.full((nodes, nodes), -1, np.int8)
         for node, row in enumerate(remembers):
             own = [node, *np.flatnonzero(row)]
@@ -76,6 +78,11 @@ class Walks(Pricing):
         )
         step.demands, step.capacity = self.pointer(loads[first]), rooms[first]
         step.limit_load = first in relaxation.loads
+        self.can_list &= self.listing or (
+            set(kinds) <= set(relaxation.loads)
+            and (vehicle.max_distance is None or relaxation.distance)
+            and (vehicle.max_duration is None or relaxation.duration)
+        )
         kinds = [kind for kind in kinds if self.listing or kind in relaxation.loads]
         amounts = [(rooms[kind], kind in relaxation.loads) for kind in kinds]
         if vehicle.max_distance is not None and (self.listing or relaxation.distance):
@@ -130,12 +137,14 @@ class Walks(Pricing):
         arc = self.call(lib.walks_through, self.handle, doubled(threshold), self.pointer(named, "bool"))
         return None if arc < 0 else divmod(arc, self.nodes)
 
-    def enumerate(self, threshold: int) -> Pool:
-        if not self.listing:
+    def enumerate(self, threshold: int, remaining: Arcs | None = None) -> Pool:
+        """`remaining` saves time. It may only lack arcs that are on no walk within the threshold."""
+        if not self.can_list:
             raise ValueError("these walks were not made for listing")
         vector = ffi.new("Vector *")
         try:
-            self.call(lib.routes_enumerate, self.handle, doubled(threshold), vector)
+            arcs = self.pointer(self.remaining if remaining is None else remaining, "bool")
+            self.call(lib.routes_enumerate, self.handle, doubled(threshold), arcs, vector)
             visits = np.frombuffer(ffi.buffer(vector.items, 2 * vector.count), np.uint16).copy()
         finally:
             lib.vector_free(self.run, vector)

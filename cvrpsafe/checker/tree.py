@@ -4,9 +4,10 @@ X is the solution of least key among those that cost less than the target U. Eac
 fits into one that it still fits, and each leaf must be a state that it cannot fit.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Iterable, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -41,6 +42,28 @@ class State:
         return [*self.remaining, self.rows[-1].members, *pooled]
 
 
+class Elimination(NamedTuple):
+    """An eliminate step that has been checked: the state after it, its walks and its highest allowed cost.
+
+    No walk within that cost uses an arc that the step has removed. So with it as the threshold, the walks
+    before and after the step give the same pool. It is high enough for both, as fewer walks have no larger Δ.
+    """
+
+    state: State
+    step: Record
+    labelled: list[Walks]
+    highest: int
+
+    def serves(self, state: State, step: Record) -> bool:
+        """Whether the walks are as good as those of this well-formed enumerate step."""
+        return (
+            state is self.state
+            and all(step[name] == self.step[name] for name in ("prices", "relaxation"))
+            and step["threshold"] == self.highest
+            and all(walks.can_list for walks in self.labelled)
+        )
+
+
 class Proof:
     """Checks that no solution costs less than the target."""
 
@@ -48,8 +71,21 @@ class Proof:
         self.problem = problem
         self.target = target
         self.n = problem.customers
+        # Labels are held until the next step that is priced, which may be able to use them.
+        self.held = ExitStack()
+        self.elimination: Elimination | None = None
 
     def check(self, steps: Iterable[Record]) -> None:
+        try:
+            self._follow(steps)
+        finally:
+            self._free_labels()
+
+    def _free_labels(self) -> None:
+        self.elimination = None
+        self.held.close()
+
+    def _follow(self, steps: Iterable[Record]) -> None:
         """Follows the tree in preorder. `waiting` holds the second children to come, with the bytes held."""
         closed = self.target <= 0 or self.problem.fewest_driven > self.problem.most_driven
         state: State | None = State(tuple(each.arcs for each in self.problem.types), closed)
@@ -99,21 +135,19 @@ class Proof:
             bound = max(bound, -(-prices.objective * cheapest // ((cheapest << prices.shift) + worst)))
         return bound
 
-    @contextmanager
-    def walks(
-        self, state: State, prices: Prices, hints: Relaxation, listing: bool = False
-    ) -> Iterator[list[Walks]]:
-        """The labelled walks of all types at once, within one budget of memory."""
+    def walks(self, state: State, prices: Prices, hints: Relaxation, listing: bool = False) -> list[Walks]:
+        """The labelled walks of all types at once, within one budget of memory. They are `held`."""
+        self._free_labels()
         check_cuts(self.problem, prices.unproved)
         labelled: list[Walks] = []
-        with ExitStack() as stack:
-            for each, arcs in zip(self.problem.types, state.remaining, strict=True):
-                run = labelled[0].run if labelled else None
-                labelled.append(stack.enter_context(Walks(each, prices, arcs, hints, listing, run)))
-            yield labelled
+        for each, arcs in zip(self.problem.types, state.remaining, strict=True):
+            run = labelled[0].run if labelled else None
+            labelled.append(self.held.enter_context(Walks(each, prices, arcs, hints, listing, run)))
+        return labelled
 
     def deficits(self, state: State, prices: Prices, hints: Relaxation) -> list[list[int]]:
         """Those of the walks. One type at a time takes less memory."""
+        self._free_labels()
         check_cuts(self.problem, prices.unproved)
         found = []
         for each, arcs in zip(self.problem.types, state.remaining, strict=True):
@@ -122,6 +156,7 @@ class Proof:
         return found
 
     def priced_pools(self, state: State, prices: Prices) -> list[PricedPool]:
+        self._free_labels()
         check_cuts(self.problem, prices.unproved)
         parts = zip(self.problem.types, state.remaining, state.pools or (), strict=True)
         return [PricedPool(each, prices, arcs, pool) for each, arcs, pool in parts]
@@ -151,15 +186,17 @@ class Proof:
         lost = [named & arcs for named, arcs in zip(self._named_arcs(step), state.remaining, strict=True)]
         if state.closed or not any(arcs.any() for arcs in lost):
             return state
-        with self.walks(state, prices, hints) as labelled:
-            threshold = self.highest_allowed(prices, labelled)
-            for number, (walks, arcs) in enumerate(zip(labelled, lost, strict=True)):
-                if arcs.any() and (arc := walks.usable_arc(arcs, threshold)) is not None:
-                    of_type = f" of type {number}" * (self.problem.version > 1)
-                    raise Rejected(f"the arc {arc} is on a walk{of_type} whose reduced cost is not too high")
-        return replace(
+        labelled = self.walks(state, prices, hints)
+        threshold = self.highest_allowed(prices, labelled)
+        for number, (walks, arcs) in enumerate(zip(labelled, lost, strict=True)):
+            if arcs.any() and (arc := walks.usable_arc(arcs, threshold)) is not None:
+                of_type = f" of type {number}" * (self.problem.version > 1)
+                raise Rejected(f"the arc {arc} is on a walk{of_type} whose reduced cost is not too high")
+        state = replace(
             state, remaining=tuple(arcs & ~gone for arcs, gone in zip(state.remaining, lost, strict=True))
         )
+        self.elimination = Elimination(state, step, labelled, threshold)
+        return state
 
     def _named_arcs(self, step: Record) -> Arcs:
         """By type, tail and head."""
@@ -180,10 +217,14 @@ class Proof:
         threshold = integer(step["threshold"], "threshold")
         if state.closed:
             return replace(state, pools=())
-        with self.walks(state, prices, hints, listing=True) as labelled:
-            if threshold < (needed := self.highest_allowed(prices, labelled)):
-                raise Rejected(f"the threshold {threshold} is too low: it must be at least {needed}")
-            return replace(state, pools=tuple(walks.enumerate(threshold) for walks in labelled))
+        if self.elimination and self.elimination.serves(state, step):
+            labelled = self.elimination.labelled
+        else:
+            labelled = self.walks(state, prices, hints, listing=True)
+        if threshold < (needed := self.highest_allowed(prices, labelled)):
+            raise Rejected(f"the threshold {threshold} is too low: it must be at least {needed}")
+        parts = zip(labelled, state.remaining, strict=True)
+        return replace(state, pools=tuple(walks.enumerate(threshold, arcs) for walks, arcs in parts))
 
     def shrink(self, state: State, step: Record) -> State:
         fields(step, "a shrink step", "step", "prices")
