@@ -140,6 +140,7 @@ typedef struct {
     size_t customers, size; /* the size of a record, in words */
     size_t fewest, most;    /* of a solution's driven routes */
     const int64_t *most_of_type;
+    bool one_type;  /* there is no other, and no skip */
     int64_t budget; /* for the charges and multiplier x slack together; not negative, and below 2^62 */
     size_t cuts;
     const int64_t *duals;      /* by cut; times the right-hand side, each is at most 2^62 */
@@ -149,7 +150,8 @@ typedef struct {
 
 /* The first of `count` records holds limits on the amounts, all the customers and the types with a vehicle.
  * The others are routes of those types, by rising charge; the bits of their cuts are set here. Tells whether
- * some of them visit each customer once, and together keep within the limits, the fleet and the budget. */
+ * some of them visit each customer once, and together keep within the limits, the fleet and the budget.
+ * With one type, it may miss such routes if some of them are outdone (seen.h). */
 bool partition_exists(const Exhaust *step, Run *run, uint64_t *records, size_t count);
 
 void vector_free(Run *run, Vector *vector);

@@ -6,7 +6,9 @@
  *
  * A solution needs a live route of each open customer, and of each open cut whose slack is beyond the budget.
  * A level picks the one of those with the fewest and tries each in turn. One that has been tried is dropped.
+ * So there is one way to each solution, and on the way to an optimal one no routes are *outdone* (seen.h).
  */
+#include "seen.h"
 #include "table.h"
 
 #include <string.h>
@@ -44,6 +46,7 @@ typedef struct {
     Level *levels;
     Vector chosen; /* the routes for a new table */
     Vector needs;  /* one for each open customer and cut of the level that is being settled */
+    Seen seen;
 } Search;
 
 static bool within_amounts(const uint64_t *route, const uint64_t *left) {
@@ -259,6 +262,13 @@ static bool take(Search *search, const Level *above, Level *level, const uint64_
     return true;
 }
 
+/* Whether the level's routes and this one cost more than as many others that visit the same customers. */
+static bool outdone(Search *search, const Level *level, const uint64_t *route) {
+    const size_t routes = (size_t)(level - search->levels) + 1;
+    return search->step->one_type && routes > 1 &&
+           seen_cheaper(search->run, &search->seen, level->left, route, routes);
+}
+
 static bool all_visited(const Search *search, const Level *level) {
     for (size_t w = 0; w < search->types; w++)
         if (level->left[ITEMS + w])
@@ -287,8 +297,8 @@ WIDE static bool explore(Search *search) {
         const uint64_t *route = level->table.routes[next];
         level->live[next / 64] &= ~((uint64_t)1 << next % 64);
         level->tried = next;
-        if (within_amounts(route, level->left) && take(search, level, level + 1, route) &&
-            level[1].budget >= 0)
+        if (within_amounts(route, level->left) && !outdone(search, level, route) &&
+            take(search, level, level + 1, route) && level[1].budget >= 0)
             depth++;
     }
     return false;
@@ -338,8 +348,12 @@ WIDE static bool start(Search *search, uint64_t *records, size_t count) {
 
 bool partition_exists(const Exhaust *step, Run *run, uint64_t *records, size_t count) {
     const size_t types = words_for(step->customers), depths = step->customers + 1;
-    Search search = {
-        .step = step, .run = run, .types = types, .cuts = types + 1, .words = step->size - ITEMS};
+    Search search = {.step = step,
+                     .run = run,
+                     .types = types,
+                     .cuts = types + 1,
+                     .words = step->size - ITEMS,
+                     .seen.set_words = types};
     Vector levels = {0};
     if (!vector_reserve(run, &levels, depths, sizeof(Level)))
         return false;
@@ -352,5 +366,6 @@ bool partition_exists(const Exhaust *step, Run *run, uint64_t *records, size_t c
     vector_free(run, &levels);
     vector_free(run, &search.chosen);
     vector_free(run, &search.needs);
+    vector_free(run, &search.seen.places);
     return found;
 }

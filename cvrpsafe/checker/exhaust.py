@@ -18,6 +18,7 @@ def holds_solution(
     """Whether some set of routes that has to be tried is a solution that costs at most `dearest`.
 
     `highest` is t. The charges may sum to max(t, 0), and with each cut's multiplier × slack to t + Δ.
+    With one type, a set that has outdone routes need not be tried.
     """
     allowance, budget = max(highest, 0), highest + max(max(pool.deficits) for pool in pools)
     # A capacity of 0 counts as 1 in K₀, so the root may be open although there is too little room.
@@ -54,6 +55,7 @@ def holds_solution(
         problem.most_driven,
         search.pointer(counts),
     )
+    step.one_type = len(problem.types) == 1
     step.cuts, step.duals = len(cuts), search.pointer([min(cut.dual, 2**62 // cut.side) for cut in cuts])
     step.numerators = search.pointer(numerators[1:], "uint8")
     step.denominators = search.pointer([cut.denominator for cut in cuts], "uint8")

@@ -39,6 +39,7 @@ def random_cuts(rng, n, size):
 def compare_at_the_boundary(rng, instance, prices, reduced, solutions):
     """A solution is found from the least t on that admits it, and not before.
 
+    With one type, it has to be found only if no other with as many routes is cheaper, since it may be outdone.
     `reduced` has the reduced cost of each pair of a type and a route. A solution is its cost and such pairs.
     """
     problem = Problem(instance)
@@ -53,11 +54,14 @@ def compare_at_the_boundary(rng, instance, prices, reduced, solutions):
     for cost, routes in solutions:
         charges = sum(max(reduced[route], 0) for route in routes)
         least = charges + owed - sum(filled[route] for route in routes) - deficit
-        needs.append((cost, max(least, charges) if charges else least))
+        needs.append((cost, max(least, charges) if charges else least, len(routes)))
+    cheapest = {count: cost for cost, _, count in sorted(needs, reverse=True)}
+    sure = [(cost, need) for cost, need, count in needs if len(pools) > 1 or cost == cheapest[count]]
     assert holds_solution(problem, pools, read.cuts, 2**100, 2**100) == bool(needs)
-    for dearest in [2**100, *(cost for cost, _ in rng.sample(needs, min(len(needs), 4)))] * bool(needs):
-        least = min(need for cost, need in needs if cost <= dearest)
-        assert holds_solution(problem, pools, read.cuts, least, dearest)
+    for dearest in [2**100, *(cost for cost, _ in rng.sample(sure, min(len(sure), 4)))] * bool(needs):
+        enough = min(need for cost, need in sure if cost <= dearest)
+        least = min(need for cost, need, _ in needs if cost <= dearest)
+        assert holds_solution(problem, pools, read.cuts, enough, dearest)
         assert not holds_solution(problem, pools, read.cuts, least - 1, dearest)
 
 
