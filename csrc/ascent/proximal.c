@@ -2,18 +2,21 @@
  * duals that their signs do not hold at 0. A step multiplies the pool by the direction once, which is enough
  * for an exact line search, and the gradient needs only the columns with a positive excess. */
 #include "ascent/proximal.h"
-#include "common/budget.h"
+#include "ascent/slices.h"
 #include "dense/wide.h"
 #include <string.h>
 
-enum { PAIRS = 5, NEWTON_STEPS = 3, LANES = 8 };
+enum { PAIRS = 5, NEWTON_STEPS = 3, LANES = SLICE };
 
 typedef struct {
     const Proximal *problem;
     int rows, pairs;
-    double *duals, *excess, *centre, *gradient, *direction, *scales;
-    double *whole;  /* a move with that of the followers, which `duals` leave out until the end */
-    double *slopes; /* for each column, a times the direction */
+    double *duals, *centre, *gradient, *direction, *scales;
+    double *whole; /* a move with that of the followers, which `duals` leave out until the end */
+    Slices slices;
+    double *excess, *penalties, *slopes; /* by the places of the slices; a slope is a times the direction */
+    int32_t *active;                     /* the places with a positive excess */
+    int32_t active_count;
     double *moves[PAIRS], *changes[PAIRS]; /* of the duals and of the gradient, the latest first */
     double curvatures[PAIRS];
 } Descent;
@@ -74,9 +77,14 @@ static void find_gradient(Descent *descent) {
     const Routes *followers = problem->followers;
     for (int row = 0; row < descent->rows; row++)
         gradient[row] = -problem->sides[row];
-    for (int64_t column = 0; column < problem->columns->count; column++)
-        if (descent->excess[column] > 0)
-            add_column(problem->columns, column, descent->excess[column], gradient);
+    int32_t *active = descent->active, count = 0;
+    for (int32_t place = 0; place < problem->columns->count; place++) {
+        active[count] = place;
+        count += descent->excess[place] > 0;
+    }
+    descent->active_count = count;
+    for (const int32_t *place = active; place < active + count; place++)
+        add_column(problem->columns, descent->slices.order[*place], descent->excess[*place], gradient);
     for (int row = 0; row < descent->rows; row++) {
         double followed = 0;
         for (int64_t place = followers->starts[row]; place < followers->starts[row + 1]; place++)
@@ -90,9 +98,9 @@ static void find_gradient(Descent *descent) {
 /* The inverse of the Hessian's diagonal, roughly. */
 static void find_scales(Descent *descent) {
     const Proximal *problem = descent->problem;
-    for (int64_t column = 0; column < problem->columns->count; column++)
-        if (descent->excess[column] > 0)
-            add_column(problem->columns, column, problem->penalties[column], descent->scales);
+    for (const int32_t *place = descent->active; place < descent->active + descent->active_count; place++)
+        add_column(problem->columns, descent->slices.order[*place], descent->penalties[*place],
+                   descent->scales);
     for (int row = 0; row < descent->rows; row++) {
         const bool followed = problem->followers->starts[row] < problem->followers->starts[row + 1];
         descent->scales[row] = 1 / (descent->scales[row] * (followed ? 0.25 : 1) + 1 / problem->steps[row]);
@@ -130,12 +138,10 @@ static void find_direction(Descent *descent) {
 
 /* Adds the columns' part of the first and the second derivative at this length of the step. */
 WIDE static void add_derivatives(const Descent *descent, double length, double *first, double *second) {
-    const double *penalties = descent->problem->penalties, *slopes = descent->slopes,
-                 *excess = descent->excess;
+    const double *penalties = descent->penalties, *slopes = descent->slopes, *excess = descent->excess;
     double firsts[LANES] = {0}, seconds[LANES] = {0};
-    const int64_t count = descent->problem->columns->count, whole = count / LANES * LANES;
-    for (int64_t start = 0; start < count; start += LANES)
-        for (int lane = 0; lane < (start < whole ? LANES : count - whole); lane++) {
+    for (int64_t start = 0; start < descent->slices.count; start += LANES)
+        for (int lane = 0; lane < LANES; lane++) {
             const double slope = slopes[start + lane], rise = penalties[start + lane] * slope;
             const double reached = excess[start + lane] + length * rise, counted = slope * (reached > 0);
             firsts[lane] += counted * reached;
@@ -178,8 +184,8 @@ static void take_step(Descent *descent, double length) {
             descent->duals[row] = 0;
         change[row] = descent->gradient[row];
     }
-    for (int64_t column = 0; column < problem->columns->count; column++)
-        descent->excess[column] += length * problem->penalties[column] * descent->slopes[column];
+    for (int64_t place = 0; place < descent->slices.count; place++)
+        descent->excess[place] += length * descent->penalties[place] * descent->slopes[place];
     find_gradient(descent);
     for (int row = 0; row < descent->rows; row++)
         change[row] = move[row] == 0 ? 0 : descent->gradient[row] - change[row];
@@ -197,19 +203,21 @@ static void take_step(Descent *descent, double length) {
 static void descend(Descent *descent, int iterations) {
     const Proximal *problem = descent->problem;
     memcpy(descent->centre, descent->duals, sizeof(double) * (size_t)descent->rows);
-    for (int64_t column = 0; column < problem->columns->count; column++) {
-        const double violation =
-            product_of(problem->columns, column, descent->duals) - problem->costs[column];
-        descent->excess[column] = problem->values[column] + problem->penalties[column] * violation;
+    multiply_slices(&descent->slices, descent->centre, descent->excess);
+    for (int64_t place = 0; place < problem->columns->count; place++) {
+        const int32_t column = descent->slices.order[place];
+        const double violation = descent->excess[place] - problem->costs[column];
+        descent->penalties[place] = problem->penalties[column];
+        descent->excess[place] = problem->values[column] + problem->penalties[column] * violation;
     }
-    find_scales(descent);
     find_gradient(descent);
+    find_scales(descent);
     for (; iterations > 0; iterations--) {
         find_direction(descent);
         if (dot(descent->direction, descent->gradient, descent->rows) < 0) {
             memcpy(descent->whole, descent->direction, sizeof(double) * (size_t)descent->rows);
             follow(descent, descent->whole);
-            multiply_columns(problem->columns, descent->whole, descent->slopes);
+            multiply_slices(&descent->slices, descent->whole, descent->slopes);
             take_step(descent, search_line(descent));
         } else if (descent->pairs > 0) {
             descent->pairs = 0;
@@ -227,18 +235,27 @@ static void descend(Descent *descent, int iterations) {
 
 Status minimize_proximal(const Proximal *problem, int32_t iterations, double *duals, double *excess) {
     Budget budget = {.limit = SIZE_MAX / 2};
-    Descent descent = {problem, problem->rows, .duals = duals, .excess = excess};
+    Descent descent = {problem, problem->rows, .duals = duals};
     double **vectors[] = {&descent.centre, &descent.gradient, &descent.direction, &descent.scales,
                           &descent.whole};
     for (size_t index = 0; index < sizeof vectors / sizeof *vectors; index++)
-        *vectors[index] = budget_take(&budget, (size_t)problem->rows, sizeof(double));
+        *vectors[index] =
+            budget_take(&budget, (size_t)problem->rows + 1, sizeof(double)); /* and the padding */
     for (int pair = 0; pair < PAIRS; pair++) {
         descent.moves[pair] = budget_take(&budget, (size_t)problem->rows, sizeof(double));
         descent.changes[pair] = budget_take(&budget, (size_t)problem->rows, sizeof(double));
     }
-    descent.slopes = budget_take(&budget, (size_t)problem->columns->count, sizeof(double));
-    if (budget.status == STATUS_OK)
+    cut_slices(&descent.slices, problem->columns, problem->rows, &budget);
+    const size_t places = (size_t)descent.slices.count;
+    descent.excess = budget_take(&budget, places, sizeof(double));
+    descent.penalties = budget_take(&budget, places, sizeof(double));
+    descent.slopes = budget_take(&budget, places, sizeof(double));
+    descent.active = budget_take(&budget, places, sizeof(int32_t));
+    if (budget.status == STATUS_OK) {
         descend(&descent, iterations);
+        for (int64_t place = 0; place < problem->columns->count; place++)
+            excess[descent.slices.order[place]] = descent.excess[place];
+    }
     budget_release_all(&budget);
     return budget.status;
 }

@@ -17,7 +17,7 @@ typedef struct {
     int32_t *slots;
     int32_t count, capacity, slot_count;
     int64_t most_routes, joins_left;
-    uint16_t *stops[2];
+    uint16_t *firsts; /* in a symmetric network, the customer with which each path begins */
 } Table;
 
 enum { JOINS_FOR_A_ROUTE = 40 };
@@ -54,14 +54,24 @@ static bool have_same_customers(const Labeller *labeller, const Entry *one, cons
     return same;
 }
 
-/* In a symmetric network each route is found from both ends, and one copy serves. */
-static bool are_reverses(const Table *table, Pair one, Pair other) {
-    const int count = write_stops(table->labeller->paths, one, table->stops[0]);
-    write_stops(table->labeller->paths, other, table->stops[1]);
-    bool same = table->labeller->network->symmetric;
-    for (int place = 0; same && place < count; place++)
-        same = table->stops[0][place] == table->stops[1][count - 1 - place];
-    return same;
+/* In a symmetric network a route is found from both ends, and one copy serves. That loses no least key: no
+ * part of the route that has it is beaten, in either direction. */
+static bool is_reversed(const Table *table, Pair pair) {
+    if (!table->firsts)
+        return false;
+    const int last = pair.backward == NO_LABEL ? label_at(table->labeller->paths[FORWARD], pair.forward)->node
+                                               : table->firsts[pair.backward];
+    return table->firsts[pair.forward] > last;
+}
+
+static uint16_t *list_firsts(Labeller *labeller) {
+    const Side *side = labeller->paths[FORWARD];
+    uint16_t *firsts = budget_take(&labeller->budget, (size_t)side->count, sizeof(uint16_t));
+    for (int32_t index = 1; firsts && index < side->count; index++) {
+        const Label *label = label_at(side, index);
+        firsts[index] = label->parent ? firsts[label->parent] : (uint16_t)label->node;
+    }
+    return firsts;
 }
 
 static bool make_room(Table *table) {
@@ -91,6 +101,8 @@ static bool make_room(Table *table) {
 static bool enter(Table *table, Pair pair) {
     if (!make_room(table))
         return false;
+    if (is_reversed(table, pair))
+        return true;
     table->labeller->work++;
     const Entry entry = entry_of(table->labeller, pair);
     Entry *vacated = NULL;
@@ -99,16 +111,12 @@ static bool enter(Table *table, Pair pair) {
         Entry *rival = &table->entries[table->slots[slot]];
         if (rival->pair.forward == NO_LABEL || !have_same_customers(table->labeller, rival, &entry))
             continue;
-        if (rival->length == entry.length && rival->ties == entry.ties) {
-            if (are_reverses(table, rival->pair, pair))
-                return true;
-        } else if (rival->length < entry.length ||
-                   (rival->length == entry.length && rival->ties < entry.ties)) {
+        if (rival->length == entry.length && rival->ties == entry.ties)
+            continue;
+        if (rival->length < entry.length || (rival->length == entry.length && rival->ties < entry.ties))
             return true;
-        } else {
-            rival->pair.forward = NO_LABEL;
-            vacated = rival;
-        }
+        rival->pair.forward = NO_LABEL;
+        vacated = rival;
     }
     if (!vacated)
         vacated = &table->entries[table->slots[slot] = table->count++];
@@ -142,8 +150,7 @@ bool enumerate_routes(Labeller *labeller, const uint8_t *useful, int64_t most_ro
         return false;
     Table table = {labeller, .count = 1, .most_routes = most_routes,
                    .joins_left = JOINS_FOR_A_ROUTE * most_routes};
-    for (int copy = 0; copy < 2; copy++)
-        table.stops[copy] = budget_take(&labeller->budget, (size_t)labeller->nodes, sizeof(uint16_t));
+    table.firsts = labeller->network->symmetric ? list_firsts(labeller) : NULL;
     for (int32_t index = 1; index < labeller->paths[FORWARD]->count; index++)
         if (!is_running(labeller) || !enter_completions(&table, index))
             return false;

@@ -10,8 +10,10 @@ Status sum_along_routes(const Routes *routes, const uint8_t *types, const int64_
     for (int64_t route = 0; route < routes->count; route++) {
         const uint16_t *stops = routes->stops + routes->starts[route];
         const int64_t count = routes->starts[route + 1] - routes->starts[route];
-        const int64_t total = sum_along(stops, count, matrices[types[route]], (size_t)nodes);
-        totals[route] = add_penalties(&walker, stops, count, total, INT64_MAX - 1);
+        int64_t total = sum_along(stops, count, matrices[types[route]], (size_t)nodes);
+        for (int64_t place = 0; walker.cuts.words > 0 && place < count && total != INT64_MAX; place++)
+            total += penalty_of_step(&walker, place ? stops[place - 1] : 0, stops[place]);
+        totals[route] = total;
     }
     return close_walker(&walker);
 }

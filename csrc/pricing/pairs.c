@@ -1,7 +1,8 @@
 #include "pricing/pairs.h"
 #include <stdlib.h>
 
-int write_stops(Side *const sides[2], Pair pair, uint16_t *stops) {
+/* Returns the number of stops, and writes them unless `stops` is NULL. */
+static int write_stops(Side *const sides[2], Pair pair, uint16_t *stops) {
     int count = 0;
     for (int32_t index = pair.forward; index > 0; index = label_at(sides[FORWARD], index)->parent)
         count++;

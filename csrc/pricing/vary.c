@@ -30,7 +30,8 @@ typedef struct {
     Walker walker;
     int resources;
     Place *places;
-    Keyed *ends; /* the places of each customer, by the cost from there on */
+    uint64_t *remainders; /* of both parts of each place */
+    Keyed *ends;          /* the places of each customer, by the cost from there on */
     int32_t *first_end;
     Keyed *cheapest; /* nodes x NEXT_CUSTOMERS: the arcs out of each node */
     Move *moves;     /* KINDS x nodes */
@@ -88,8 +89,27 @@ static bool keeps_to_memory(const Variation *variation, int count, int first, in
     return true;
 }
 
-/* Each part is charged the penalties that it has on its own. That is too few, so a walk that still looks good
- * is priced again in full. */
+static inline uint64_t *remainders_at(const Variation *variation, int place, int backward) {
+    return variation->remainders + (size_t)(2 * place + backward) * (size_t)variation->walker.cuts.words;
+}
+
+/* The penalties beyond those that each part has on its own. */
+static int64_t further_penalties(Variation *variation, Move move) {
+    Walker *walker = &variation->walker;
+    const uint64_t *start = remainders_at(variation, move.from, 0),
+                   *end = remainders_at(variation, move.to, 1);
+    int64_t sum = 0;
+    int tail = variation->places[move.from].node;
+    memcpy(walker->state, start, sizeof(uint64_t) * (size_t)walker->cuts.words);
+    for (int index = 0; index < move.count; tail = move.between[index++])
+        sum += penalty_of_step(walker, tail, move.between[index]);
+    for (int word = 0, head = variation->places[move.to].node; word < walker->cuts.words; word++) {
+        const uint64_t kept = walker->state[word] & remembered_on(&walker->cuts, tail, head, word);
+        sum += penalty_of(&walker->cuts, word, mirror(&walker->cuts, word, kept) & end[word]);
+    }
+    return sum;
+}
+
 static inline void consider(Variation *variation, int kind, int customer, Move move) {
     const Place *from = &variation->places[move.from], *to = &variation->places[move.to];
     Keyed *best = &variation->best[kind * variation->network->nodes + customer];
@@ -104,16 +124,12 @@ static inline void consider(Variation *variation, int kind, int customer, Move m
     variation->work++;
     if (cost >= best->key || !keeps_to_resources(variation, move))
         return;
+    variation->work += variation->walker.cuts.words;
+    if (variation->walker.cuts.words && (cost += further_penalties(variation, move)) >= best->key)
+        return;
     const int count = write_walk(variation, move, variation->stops), start = move.from - from->end[0];
     variation->work += 2 * count;
-    if (!keeps_to_memory(variation, count, start, start + move.count - 1))
-        return;
-    if (variation->walker.cuts.words) {
-        cost =
-            sum_along(variation->stops, count, variation->network->costs, (size_t)variation->network->nodes);
-        cost = add_penalties(&variation->walker, variation->stops, count, cost, best->key);
-    }
-    if (cost < best->key) {
+    if (keeps_to_memory(variation, count, start, start + move.count - 1)) {
         best->key = cost;
         variation->moves[best->index] = move;
     }
@@ -146,6 +162,8 @@ static bool sum_parts(Variation *variation, int backward, int first, int last) {
     for (int index = 0; index < 2; index++)
         places[first].used[backward][index] = variation->network->resources[index].low[backward][0];
     places[first].cost[backward] = 0;
+    const size_t size = sizeof(uint64_t) * (size_t)variation->walker.cuts.words;
+    memset(remainders_at(variation, first, backward), 0, size);
     for (int place = first, step = backward ? -1 : 1; place != last; place += step) {
         const Place *known = &places[place];
         Place *next = &places[place + step];
@@ -157,6 +175,7 @@ static bool sum_parts(Variation *variation, int backward, int first, int last) {
             return false;
         next->cost[backward] = known->cost[backward] + arc_cost(variation, tail, head) +
                                penalty_of_step(&variation->walker, known->node, next->node);
+        memcpy(remainders_at(variation, place + step, backward), variation->walker.state, size);
     }
     return true;
 }
@@ -242,7 +261,9 @@ Status vary_routes(const Network *network, const Routes *seeds, int32_t most_rou
     variation.moves = budget_take(budget, KINDS * nodes, sizeof(Move));
     variation.best = budget_take(budget, KINDS * nodes, sizeof(Keyed));
     variation.stops = budget_take(budget, (size_t)longest, sizeof(uint16_t));
-    if (budget->status == STATUS_OK && open_walker(&variation.walker, network->cuts, network->penalties)) {
+    if (budget->status == STATUS_OK && open_walker(&variation.walker, network->cuts, network->penalties) &&
+        (variation.remainders =
+             budget_take(budget, 2 * places * (size_t)variation.walker.cuts.words, sizeof(uint64_t)))) {
         for (int slot = 0; slot < KINDS * network->nodes; slot++)
             variation.best[slot] = (Keyed){0, slot, slot};
         for (int tail = 0; tail < network->nodes; tail++)

@@ -39,14 +39,6 @@ static inline int64_t penalty_of_step(Walker *walker, int tail, int head) {
     return sum;
 }
 
-/* Adds a walk's penalties to `total`, as long as that is at most `enough`. */
-static inline int64_t add_penalties(Walker *walker, const uint16_t *stops, int64_t count, int64_t total,
-                                    int64_t enough) {
-    for (int64_t place = 0; walker->cuts.words > 0 && place < count && total <= enough; place++)
-        total += penalty_of_step(walker, place ? stops[place - 1] : 0, stops[place]);
-    return total;
-}
-
 /* The later visit to the customer at `visit` that the ng sets forbid, or `end` if there is none. */
 static inline const uint16_t *forbidden_return(const uint16_t *visit, const uint16_t *end,
                                                const uint64_t *neighbours, size_t words) {

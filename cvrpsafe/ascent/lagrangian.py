@@ -6,7 +6,7 @@ import numpy as np
 
 from cvrpsafe._native import ffi, lib
 from cvrpsafe.ascent.columns import Columns, Lists
-from cvrpsafe.native.arrays import Flags, Floats, Integers, check, pointer, pointers
+from cvrpsafe.native.arrays import Flags, Floats, Integers, check, new_places, pointer, pointers
 from cvrpsafe.native.routes import Routes
 
 _ITERATIONS = 40  # of L-BFGS, in a step
@@ -55,10 +55,11 @@ class Lagrangian:
 
     def add(self, columns: Columns) -> None:
         """Keep those that are new."""
-        first = np.unique(columns.keys, return_index=True)[1]
-        new = first[~np.isin(columns.keys[first], self.columns.keys, assume_unique=True)]
+        new = new_places(columns.keys, self.columns.keys)
         self.columns += columns[new]
-        self.values, self._excess = (np.pad(each, (0, len(new))) for each in (self.values, self._excess))
+        self.values, self._excess = (
+            np.append(each, np.zeros(len(new))) for each in (self.values, self._excess)
+        )
 
     def keep(self, kept: Flags) -> None:
         self.columns, self.values, self._excess = self.columns[kept], self.values[kept], self._excess[kept]

@@ -184,11 +184,11 @@ class Routing:
         signs = np.concatenate([[1], 0 * ones, [-1], self._limit_signs, np.ones(len(cuts.sets))])
         scales, followers = np.full(len(sides), _LEADER_SCALE * self._mean), self._followers + cuts.sets
         scales[signs == 0], shares = self._scales, cuts.demands[followers.stops] / cuts.capacity
-        (members, multipliers), added = self._rank_one.followers(), (0, len(self._rank_one.cuts))
+        (members, multipliers), added = self._rank_one.followers(), np.ones(len(self._rank_one.cuts))
         return Rows(
             np.append(sides, self._rank_one.sides()),
-            np.pad(signs, added, constant_values=-1),
-            np.pad(scales, added, constant_values=self._mean),
+            np.append(signs, -added),
+            np.append(scales, self._mean * added),
             followers + members,
             np.append(shares, multipliers),
         )

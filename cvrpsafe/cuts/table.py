@@ -87,7 +87,9 @@ class RowTable:
         )
         remembered = self._matrix_of([cut.nodes or () for cut in cuts])
         remembered[np.array([cut.nodes is None for cut in cuts], bool)] = 1
-        edges = np.array([(k, *edge) for k, cut in enumerate(cuts) for edge in cut.edges], np.int32)
+        ends = np.fromiter(chain.from_iterable(chain.from_iterable(cut.edges for cut in cuts)), np.int32)
+        owners = np.arange(len(cuts), dtype=np.int32).repeat([len(cut.edges) for cut in cuts])
+        edges = np.column_stack([owners, ends.reshape(-1, 2)])
         if (denominators > _LARGEST_DENOMINATOR).any() or (numerators >= denominators[:, None]).any():
             raise ValueError("a rank-1 cut has multipliers that pricing cannot hold")
         self._cut_arrays = denominators, numerators, remembered, edges

@@ -90,7 +90,7 @@ class Master:
         """The LP method may drop slack rows from this place on."""
         self.artificial_cost = 1.25 * cutoff + 1
         self.least_gain = min(_LEAST_GAIN * self.artificial_cost, _SURE_GAIN)
-        self._known: set[bytes] = set()
+        self._known: dict[bytes, None] = {}  # a key for each route, in their order
         self.routes = self._fresh(routes)
 
     def columns(self, routes: Routes, table: RowTable | None = None) -> Columns:
@@ -129,14 +129,13 @@ class Master:
     def extended(self, routes: Routes) -> "Master":
         """A copy with more routes after its own."""
         other = copy(self)
-        other._known = set(self._known)
+        other._known = self._known.copy()
         other.routes += other._fresh(routes)
         return other
 
     def keep(self, kept: Flags) -> None:
         self.routes = self.routes[kept]
-        self._known = set()
-        self._unknown(self.routes, range(len(self.routes)), len(self.routes))
+        self._known = dict.fromkeys(compress(self._known, kept.tolist()))
 
     def keep_rows(self, kept: Sequence[bool]) -> None:
         self.table = RowTable(self.table.nodes, compress(self.table.rows, kept[self.table.nodes :]))
@@ -162,7 +161,7 @@ class Master:
             if reversible:
                 key = min(key, backward[end - starts[place + 1] : end - starts[place]])
             if (key := key + types[place : place + 1]) not in self._known:
-                self._known.add(key)
+                self._known[key] = None
                 chosen.append(place)
                 if len(chosen) == limit:
                     break

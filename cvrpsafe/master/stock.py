@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from cvrpsafe._native import lib
 from cvrpsafe.cuts.table import RowTable
 from cvrpsafe.graphs.graphs import Graphs
-from cvrpsafe.native.arrays import Floats, pointer
+from cvrpsafe.native.arrays import Floats, new_places, pointer
 from cvrpsafe.native.routes import Routes
 from cvrpsafe.pricing.inspection import costs_of
 
@@ -41,13 +41,9 @@ class Stock:
     def add(self, table: RowTable, routes: Routes, duals: Floats, size: int) -> None:
         """Takes those that are new. Of too many, the `size` that are cheapest at these duals stay."""
         self._follow(table)
-        keys, places = np.unique(self._keys_of(routes), return_index=True)
-        if len(self):
-            known = np.sort(self._keys)
-            new = known[known.searchsorted(keys) % len(known)] != keys
-            keys, places = keys[new], places[new]
+        places = new_places(keys := self._keys_of(routes), self._keys)
         routes = routes[places]
-        self.routes, self._keys = self.routes + routes, np.append(self._keys, keys)
+        self.routes, self._keys = self.routes + routes, np.append(self._keys, keys[places])
         self._costs = np.append(self._costs, costs_of(routes, self._graphs))
         self._lines = np.vstack([self._lines, self._lines_of(table, routes)])
         if len(self) > _EXCESS * size:

@@ -45,6 +45,15 @@ def pointers(*arrays: NDArray[Any]) -> list[Any]:
     return [pointer(array) for array in arrays]
 
 
+def new_places(keys: NDArray[Any], known: NDArray[Any]) -> Integers:
+    """The first place of each key that is not `known`, in the order of the keys."""
+    keys, places = np.unique(keys, return_index=True)
+    if not len(known):
+        return places
+    known = np.sort(known)
+    return np.asarray(places[known[known.searchsorted(keys) % len(known)] != keys])
+
+
 def uniforms(random: Random, count: int) -> Floats:
     """Numbers between 0 and 1. NumPy's own generators would add a tenth to the time of starting."""
     return (np.frombuffer(random.randbytes(4 * count), "<u4").astype(np.float64) + 0.5) / 2**32
