@@ -87,7 +87,9 @@ class Tuning:
     stock_margin: float = 0.15
     """It takes routes whose reduced cost is below this share of the gap."""
     stocked_at_once: int = 200
+    """The most columns that the LP takes from it in a round."""
     reserve: float = 2.5
+    """This many times a new LP's columns are carried over; those that it does not start with wait in the look-ahead."""
     kept_for_row: tuple[float, float] = (1.5, 4)
     """The look-ahead keeps between these many columns for each row: more, the costlier pricing is."""
     columns_for_row: float = 1.5
@@ -111,6 +113,9 @@ class Tuning:
     """A round that takes more work must gain more, by the root of its work."""
     pricing_growth: float = 5
     """And more still, by this times the share of a round's work that it has added to exact pricing."""
+    shared_node: float = 2e6
+    impatience: float = 3
+    """While workers are idle, a node that has taken this much work asks this many times as much of a round."""
     heavy_pricing: float = 5e4
     short_route: float = 7
     """Once an exact pricing takes this much work, new cuts remember edges and not nodes, and ng sets cease to grow.

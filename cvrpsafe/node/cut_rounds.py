@@ -56,6 +56,7 @@ class CutRounds:
         self._tail = TailingOff(tuning.slow_round, tuning.largest_gap)
         self._patience = tuning.slow_rounds_at_root if at_root else tuning.slow_rounds
         self._exact_rounds, self._work, self._exact_work = 0, context.meter.bounding_work, math.inf
+        self._begun_at = self._work
         self._most_rows = 3 if self.on_edges_only else 5
 
     def find_before_convergence(self, point: Point) -> list[Row]:
@@ -111,6 +112,8 @@ class CutRounds:
             return
         growth = max(exact_work - self._exact_work, 0) * _EXACT_IN_ROUND / work
         weight = min(max(work / tuning.costly_round, 1) ** 0.5 + tuning.pricing_growth * growth, _MOST_WEIGHT)
+        if context.host.has_spare_workers and self._work + work - self._begun_at > tuning.shared_node:
+            weight *= tuning.impatience
         if not self._tail.note(estimate, context.incumbent.cutoff, weight):
             return
         if self._most_rows < 5:
