@@ -113,9 +113,9 @@ class Tuning:
     """A round that takes more work must gain more, by the root of its work."""
     pricing_growth: float = 5
     """And more still, by this times the share of a round's work that it has added to exact pricing."""
-    shared_node: float = 2e6
-    impatience: float = 3
-    """While workers are idle, a node that has taken this much work asks this many times as much of a round."""
+    long_node: float = 2e6
+    impatience: float = 2.5
+    """After this much work, a node asks this many times as much of a round."""
     heavy_pricing: float = 5e4
     short_route: float = 7
     """Once an exact pricing takes this much work, new cuts remember edges and not nodes, and ng sets cease to grow.

@@ -254,8 +254,8 @@ class ColumnGeneration:
         """The two cases of section 4.2: the bound closes the node, or rounds up to the same integer as the LP.
 
         While arcs and routes are left out by reduced cost, what remains of the LP's value must also be small beside
-        the gap; if it is very small, that is enough by itself. If
-        nothing will be fixed by this bound, it is wanted `loosely`.
+        the gap; if it is very small, that is enough by itself. If nothing will be fixed by this bound, it is wanted
+        `loosely`.
         """
         subproblem, cutoff = self._subproblem, self._context.incumbent.cutoff
         if subproblem.closed:

@@ -25,11 +25,6 @@ class Host:
 
     best_bound = 0.0
 
-    @property
-    def has_spare_workers(self) -> bool:
-        """Whether a node's children would be solved side by side."""
-        return False
-
     def attend(self) -> None:
         """Called between two activities."""
 

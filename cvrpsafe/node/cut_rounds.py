@@ -112,7 +112,7 @@ class CutRounds:
             return
         growth = max(exact_work - self._exact_work, 0) * _EXACT_IN_ROUND / work
         weight = min(max(work / tuning.costly_round, 1) ** 0.5 + tuning.pricing_growth * growth, _MOST_WEIGHT)
-        if context.host.has_spare_workers and self._work + work - self._begun_at > tuning.shared_node:
+        if context.meter.bounding_work - self._begun_at > tuning.long_node:
             weight *= tuning.impatience
         if not self._tail.note(estimate, context.incumbent.cutoff, weight):
             return

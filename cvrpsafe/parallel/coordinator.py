@@ -51,10 +51,6 @@ class Coordinator:
         self._told_helpers = False
         self.asker = Asker(context.tuning.shared_probing, self._share, self.attend)
 
-    @property
-    def has_workers(self) -> bool:
-        return bool(self._idle or self._busy)
-
     def attend(self) -> None:
         """To be called now and then while the root is being solved."""
         if self.at_root and time.monotonic() >= self._next_look:

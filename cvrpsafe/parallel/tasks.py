@@ -93,10 +93,6 @@ class SearchSession(Host):
         self._heard: deque[Solution] = deque()
         self._shared_cutoff, self._next_bound = job.instance.cost_ceiling + 1, 0.0
 
-    @property
-    def has_spare_workers(self) -> bool:
-        return self._asker.helpers
-
     def hear(self, news: News) -> None:
         if news.routes is not None:
             self._heard.append(news.routes)

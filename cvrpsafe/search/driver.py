@@ -78,10 +78,6 @@ class Search(Host):
         if self._coordinator is not None:
             self._coordinator.explore(self.attend)
 
-    @property
-    def has_spare_workers(self) -> bool:
-        return self._coordinator is not None and self._coordinator.has_workers
-
     def hear_bound(self, path: str, bound: float) -> None:
         self._ledger.hear_bound(path, bound)
 
