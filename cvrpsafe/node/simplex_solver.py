@@ -1,13 +1,12 @@
 """Solving one node by price and cut, on SCIP's simplex method.
 
 SCIP's plugins call `price` and `separate`, and can only add to their LP. To drop columns or rows, the solver ends the
-run and starts another on a smaller master, which is also how it rolls back a round of cuts.
+run and starts another on a smaller master, which is also how it rolls back a round of cuts. A large LP starts as a
+*plan*: the look-ahead solves it, with a few more rounds of cuts, and hands SCIP only the rows and columns that matter.
 """
 
 from collections.abc import Sequence
 from dataclasses import replace
-
-import numpy as np
 
 from cvrpsafe.branching.brancher import Pricing
 from cvrpsafe.cuts.rows import Row
@@ -17,6 +16,7 @@ from cvrpsafe.master.restricted import Columns, LpFailure, Master, Point
 from cvrpsafe.master.support import Support
 from cvrpsafe.native.arrays import Floats
 from cvrpsafe.native.routes import Routes
+from cvrpsafe.node.boxes import Boxes
 from cvrpsafe.node.column_generation import TooManyLabels
 from cvrpsafe.node.context import Context
 from cvrpsafe.node.cut_rounds import CutRounds
@@ -28,7 +28,7 @@ from cvrpsafe.node.tightening import is_light
 from cvrpsafe.node.warm_start import WarmStart, usable
 
 _MOST_LP_FAILURES = 2
-_STALLED_BOX, _LATER_BOX, _OPEN_BOX = 0.1, 0.6, 1000.0  # times the width of the first
+_INHERITED = 1.5  # a child's columns, for each of a new LP
 _MOST_ARTIFICIAL_FACTOR = 4096
 
 
@@ -39,14 +39,10 @@ class SimplexSolver(RouteSolver):
         super().__init__(context, parts, node, branching)
         self._generation = parts.column_generation(context, self._subproblem, not branching)
         self._rounds = CutRounds(context, parts.separators, node)
-        self._ahead = LookAhead(
-            self,
-            context.meter,
-            context.stop,
-            node.reserve.first(int(context.tuning.reserve * len(node.columns) / 1.5)),
-        )
+        reserve = node.reserve.first(int(context.tuning.reserve * len(node.columns) / _INHERITED))
+        self._ahead = LookAhead(self, context.meter, context.stop, reserve)
         self._early_cuts: list[Row] = []
-        self._boxed, self._begun_at = False, context.meter.bounding_work
+        self._boxes, self._begun_at = Boxes(context), context.meter.bounding_work
         self._resumed_for: int | None = None
         self._artificial_factor, self._rounds_ahead = 1, 0
         self._next: Master | None = None
@@ -162,7 +158,7 @@ class SimplexSolver(RouteSolver):
         memory = self._tightening.memory(exact_work)
         cuts = [] if solved else rounds.find(point, support, memory, tightened, exact_work)
         if cuts or tightened:
-            self._boxed &= not (tightened and self._generation.slow)
+            self._boxes.fresh |= tightened and self._generation.slow
             return self._add_cuts(point, start, cuts, anew=tightened)
         if support.artificial > 1e-4 and self._artificial_factor < _MOST_ARTIFICIAL_FACTOR:
             self._artificial_factor *= 8  # that column meets any branching row, so no branch drives it out
@@ -199,7 +195,7 @@ class SimplexSolver(RouteSolver):
                     point, support, solved, routes, self._pricing_for(start, routes.first(count))
                 )
             ):
-                parent = self._inherited(point, start, routes.first(count * 3 // 2))
+                parent = self._inherited(point, start, routes.first(int(_INHERITED * count)))
                 self._split(replace(parent, reserve=routes.first(3 * count)), choice)
 
     def _pricing_for(self, start: WarmStart, routes: Routes) -> Pricing | None:
@@ -212,15 +208,10 @@ class SimplexSolver(RouteSolver):
             or not len(self._generation.stock)
         ):
             return None
-        box = Box(start.centre, _LATER_BOX * self._first_width(start.centre))
+        box = self._boxes.for_large_lp(start.centre, len(start.centre))
         rows = *self._node.branches, *start.cuts
         return Pricing(
             PricedProber(context, subproblem, rows, routes, box, self._generation.stock).value_with, work
-        )
-
-    def _first_width(self, centre: Floats) -> float:
-        return self._context.tuning.box_width * float(
-            np.abs(centre[1 : self._context.instance.customers + 1]).mean()
         )
 
     def _work(self) -> None:
@@ -286,14 +277,13 @@ class SimplexSolver(RouteSolver):
         return self._generation.columns_for_row
 
     def box(self, rows: int, stalled: bool) -> Box | None:
-        """New cuts are held near 0 in it, unless the LP is small. A pool is too quick to price to need one."""
-        context, centre, fresh, self._boxed = self._context, self._generation.centre, not self._boxed, True
-        if centre is None or self._subproblem.pool is not None or not context.tuning.box_width:
-            return None
-        if self._rounds.before_convergence:
-            share = 1.0 if fresh else _OPEN_BOX
-        elif self._is_large(rows):
-            share, centre = _LATER_BOX, np.pad(centre, (0, rows - len(centre)))
+        """A pool is too quick to price to need one."""
+        centre, rough = self._generation.centre, self._rounds.before_convergence
+        if centre is None or self._subproblem.pool is not None or not self._context.tuning.box_width:
+            box = None
+        elif self._is_large(rows) and not rough:
+            box = self._boxes.for_large_lp(centre, rows, stalled)
         else:
-            share = _LATER_BOX / 2 if fresh else _OPEN_BOX
-        return Box(centre, (_STALLED_BOX if stalled else share) * self._first_width(centre))
+            box = self._boxes.for_small_lp(centre, rough, stalled)
+        self._boxes.fresh = False
+        return box
