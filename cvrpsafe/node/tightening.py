@@ -12,6 +12,7 @@ from cvrpsafe.node.node import Node
 _MOST_CYCLES = 100
 _MOST_ROLL_BACKS = 30
 _SOME_OVERLOAD = 0.1
+_LEAST_BEARABLE = 0.07  # of the heaviest pricing, at the narrowest gaps
 
 
 def is_light(context: Context, exact_work: float) -> bool:
@@ -36,13 +37,18 @@ class Tightening:
 
     def memory(self, exact_work: float) -> Memory | None:
         """The memory for new rank-1 cuts, or None if pricing can bear no more of them."""
-        tuning = self._context.tuning
         if self._subproblem.pool is not None:
             return "full"
         self.edge_memory |= not is_light(self._context, exact_work)
-        if exact_work > tuning.heaviest_pricing or self.rolled_back:
+        if exact_work > self._bearable_work or self.rolled_back:
             return None
         return "edges" if self.edge_memory else "nodes"
+
+    @property
+    def _bearable_work(self) -> float:
+        tuning, value = self._context.tuning, self._subproblem.value
+        gap = (self._context.incumbent.cutoff - 1 - value) / max(value, 1)
+        return tuning.heaviest_pricing * min(max(gap / tuning.narrow_gap, _LEAST_BEARABLE), 1)
 
     def tighten(self, support: Support, growing: bool, forced: bool) -> bool:
         """Forbid cycles and overloads that the LP uses. True if anything changed.
