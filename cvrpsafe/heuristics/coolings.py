@@ -1,6 +1,7 @@
 """Where each cooling of the annealing starts, and how long and hot it is."""
 
 import math
+from dataclasses import dataclass
 from random import Random
 from typing import Protocol
 
@@ -34,6 +35,14 @@ class Fractional(Protocol):
 
     @property
     def values(self) -> Floats: ...
+
+
+@dataclass(frozen=True)
+class Guide:
+    """A `Fractional` that can be sent to the worker that looks for solutions."""
+
+    routes: Routes
+    values: Floats
 
 
 class Coolings:

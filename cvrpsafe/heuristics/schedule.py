@@ -10,7 +10,7 @@ from cvrpsafe.bounds.incumbent import Incumbent
 from cvrpsafe.control.meter import Meter
 from cvrpsafe.control.tuning import Tuning
 from cvrpsafe.heuristics.annealing import WORK_OF_MOVE, Annealing, Cooling
-from cvrpsafe.heuristics.coolings import Coolings, Fractional
+from cvrpsafe.heuristics.coolings import Coolings, Fractional, Guide
 from cvrpsafe.heuristics.fleet_annealing import FleetAnnealing
 from cvrpsafe.native.routes import Routes
 from cvrpsafe.pricing.partition import Partitions
@@ -32,7 +32,7 @@ class Heuristics:
     """Runs the heuristics on a share of the work that the bounds take, and on less the longer they find nothing.
 
     They are the annealing and, where that finds no solution, PyVRP's local search.
-    While another core looks for solutions, they are `relieved`.
+    While another core looks for solutions, they are `relieved`, and only keep the LP's latest routes as its `guide`.
     """
 
     def __init__(self, incumbent: Incumbent, pricer: Pricer, meter: Meter, seed: int, tuning: Tuning) -> None:
@@ -47,6 +47,7 @@ class Heuristics:
         self._credit = self._credited = self._fruitless = 0.0
         self._coolings = Coolings(self._annealing, incumbent, seed)
         self.relieved = False
+        self.guide: Guide | None = None
 
     @property
     def overdue(self) -> bool:
@@ -87,6 +88,8 @@ class Heuristics:
             share = min(tuning.heuristic_share * size, 1)
             share *= min(max(size * meter.bounding_work / tuning.patience, _FIRST_SHARE), 1)
         if self.relieved:
+            if support is not None:
+                self.guide = Guide(support.routes, support.values.copy())
             return
         crowd = 1 + meter.elsewhere / max(meter.proving_work, _LONGEST_WAIT)
         self._credit += share * earned / (1 + crowd * self._fruitless / (tuning.patience * size))

@@ -124,7 +124,9 @@ class Coordinator:
             if node.pool.key in held:
                 node = replace(node, pool=Pool(node.pool.key))
         routes, meter = self._context.incumbent.routes, self._context.meter
-        task = Task(node, routes, meter.proving_work + meter.elsewhere, held, self._helpers() > 0, candidates)
+        guide = self._context.heuristics.guide if node is None and candidates is None else None
+        work = meter.proving_work + meter.elsewhere
+        task = Task(node, routes, work, held, self._helpers() > 0, candidates, guide)
         self._executor.submit(name, (worker.number, task))
 
     def _take_events(self, timeout: float) -> None:

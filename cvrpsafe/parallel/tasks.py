@@ -9,6 +9,7 @@ from cvrpsafe.branching.probing import Arrivals, BranchingLp
 from cvrpsafe.checkpoint.packing import PackedNode, Packer
 from cvrpsafe.control.limits import run_within_limits
 from cvrpsafe.control.options import Options
+from cvrpsafe.heuristics.coolings import Guide
 from cvrpsafe.node.context import Context, Host
 from cvrpsafe.node.parts import Parts
 from cvrpsafe.node.root import solve_node
@@ -25,7 +26,7 @@ _SECONDS_BETWEEN_BOUNDS = 1.0
 
 @dataclass(frozen=True)
 class Task:
-    """A task: solve a node, or probe another's `candidates`, or else look for solutions for a moment.
+    """A task: solve a node, or probe another's `candidates`, or else look for solutions near `guide` for a moment.
 
     `work` is that of the whole search so far, and `pools` are the keys of those that the worker is to keep.
     `helpers` says whether other workers are idle.
@@ -37,6 +38,7 @@ class Task:
     pools: frozenset[str] = frozenset()
     helpers: bool = False
     candidates: Request | None = None
+    guide: Guide | None = None
 
 
 @dataclass(frozen=True)
@@ -136,7 +138,7 @@ class SearchSession(Host):
                 return Answer(reply=self._helper.answer(context, task.candidates))
             self._helper.forget()
             if task.node is None:
-                context.heuristics.improve(_SCOUTING_WORK * max(context.instance.customers, 150))
+                context.heuristics.improve(_SCOUTING_WORK * max(context.instance.customers, 150), task.guide)
                 return Answer()
             self._packer.keep_only(task.pools)
             node = self._packer.unpack(task.node)

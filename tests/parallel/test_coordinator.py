@@ -11,6 +11,8 @@ import pytest
 from cvrpsafe.checker import verify_file
 from cvrpsafe.checkpoint.packing import PackedNode, Pool
 from cvrpsafe.control.options import Options
+from cvrpsafe.heuristics.coolings import Guide
+from cvrpsafe.heuristics.schedule import Heuristics
 from cvrpsafe.parallel import coordinator, local
 from cvrpsafe.parallel.executor import Event, Executor
 from cvrpsafe.parallel.tasks import Answer
@@ -144,3 +146,15 @@ def test_idle_workers_probe_the_candidates_of_the_root(solve):
         for seed in range(4)
     ]
     assert any(outcome.counts.get("shared candidates") for outcome in outcomes)
+
+
+def test_the_worker_that_looks_for_solutions_gets_the_routes_of_the_roots_lp(solve, monkeypatch):
+    guides, improve = [], Heuristics.improve
+
+    def noting(self, work, support=None):
+        guides.extend([support] * isinstance(support, Guide))
+        return improve(self, work, support)
+
+    monkeypatch.setattr(Heuristics, "improve", noting)
+    solve(hard_instance(0, 20), 0, workers=2, without=("first-lp", "edge-lp", "elimination"), node_limit=1)
+    assert guides and all(0 < len(guide.routes) == len(guide.values) for guide in guides)
