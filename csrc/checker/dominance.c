@@ -34,19 +34,25 @@ static Escapes narrow(const Step *step, const Escapes *old, const Label *dominat
 
 bool dominated(const Step *step, const Site *site, const Label *label, size_t blocks) {
     const Entry *ranked = site->ranked.items;
-    const int32_t lacking = WATCHED_BITS & ~barred_at(step, site, label);
+    const Filter filter = {WATCHED_BITS & ~barred_at(step, site, label),
+                           other_use(step, label->load, label->time), INT32_MAX};
+    uint32_t not_owed = 0; /* worked out only once a label has been read in vain */
     Escapes escapes = {.count = 1};
     for (size_t end = site->ranked.count, start;
          end > 0 && ranked[end - 1].cost <= label->cost && blocks-- > 0; end = start) {
         start = (end - 1) / BLOCK * BLOCK;
-        for (uint32_t passed = sieve(site, start, lacking, INT32_MAX); passed;) {
+        for (uint32_t passed = sieve(site, start, filter); passed;) {
             const Entry *entry = &ranked[start + take_cheapest(&passed)];
             if (entry->cost > label->cost)
                 return false;
+            if (cost_with(site, entry, not_owed) > label->cost)
+                continue;
             const Label *other = label_at(step, &site->labels, entry->label);
             if (dominates(step, other, label) &&
                 (step->cycle == 1 || (escapes = narrow(step, &escapes, other, label)).count == 0))
                 return true;
+            if (!not_owed && site->cut_count)
+                not_owed = ~owed_at(step, site, label, NULL);
         }
     }
     return false;
@@ -73,7 +79,7 @@ const Label *cheapest_fresh(const Step *step, const Site *site, int64_t most) {
         return NULL;
     for (size_t end = site->ranked.count, start; end > 0; end = start) {
         start = (end - 1) / BLOCK * BLOCK;
-        for (uint32_t passed = sieve(site, start, WATCHED_BITS, INT32_MAX); passed;) {
+        for (uint32_t passed = sieve(site, start, (Filter){WATCHED_BITS, OTHER_BITS, INT32_MAX}); passed;) {
             const Label *label = label_at(step, &site->labels, ranked[start + take_cheapest(&passed)].label);
             if (used(step, label) <= most && is_fresh(step, label))
                 return label;

@@ -146,7 +146,7 @@ static Exits exits_of(Search *search, const Label *label) {
     for (size_t m = 0; m < onward->count; m++) {
         const size_t to = ((const uint16_t *)onward->items)[m];
         if (search->remaining[node * nodes + to] && cheapest[to] != NO_LABEL)
-            moves[end++] = (Entry){costs[to] + cheapest[to], to};
+            moves[end++] = (Entry){.cost = costs[to] + cheapest[to], .label = (uint32_t)to};
     }
     sort_by_cost(moves + start, end - start, sizeof *moves);
     search->moves.count = end;

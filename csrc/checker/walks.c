@@ -60,11 +60,12 @@ bool walks_join(const Walks *walks, const Step *step, int direction, const Label
     if (list.count == 0)
         return false;
     const Partner *partners = (const Partner *)site->partners.items + list.start;
-    const int32_t barred = barred_at(step, site, label), highest = (int32_t)band << WATCHED | WATCHED_BITS;
+    const Filter filter = {barred_at(step, site, label), other_use(step, load, time),
+                           (int32_t)band << BAND_PLACE | OTHER_BITS | WATCHED_BITS};
     for (const Partner *partner = partners; partner < partners + list.count; partner++) {
         if (partner->cost > most)
             return false;
-        if (!(partner->barred & barred) &&
+        if (passes(partner->mark, filter) &&
             fits(step, direction, label, move, label_at(step, &site->labels, partner->label), allowed))
             return true;
     }
@@ -72,14 +73,16 @@ bool walks_join(const Walks *walks, const Step *step, int direction, const Label
         return false;
     /* Any other label that leaves room costs at least as much as the last on the shortlist. */
     const Entry *ranked = site->ranked.items;
+    const uint32_t owed = owed_at(step, site, label, move);
     for (size_t end = count_from(site, partners[SHORTLIST - 1].cost), start;
          end > 0 && ranked[end - 1].cost <= most; end = start) {
         start = (end - 1) / BLOCK * BLOCK;
-        for (uint32_t passed = sieve(site, start, barred, highest); passed;) {
+        for (uint32_t passed = sieve(site, start, filter); passed;) {
             const Entry *entry = &ranked[start + take_cheapest(&passed)];
             if (entry->cost > most)
                 return false;
-            if (fits(step, direction, label, move, label_at(step, &site->labels, entry->label), allowed))
+            if (cost_with(site, entry, owed) <= most &&
+                fits(step, direction, label, move, label_at(step, &site->labels, entry->label), allowed))
                 return true;
         }
     }
@@ -103,7 +106,15 @@ static int first_join(const Walks *walks, int direction, const Label *label, con
     return -1;
 }
 
-static bool can_end(const Walks *walks, const Pass *pass, const Label *label) {
+/* If the label's parent too leaves less than half, one join at the label's own node tells. */
+static bool can_end(const Walks *walks, const Pass *pass, const Label *label, Origin origin) {
+    const Step *step = walks->step;
+    const Label *parent =
+        label_at(step, &walks->sides[pass->direction]->sites[origin.node].labels, origin.label);
+    if (band_left(walks, parent) < walks->first_half) {
+        const Move move = move_between(step, pass->direction, origin.node, label->node);
+        return walks_join(walks, step, pass->direction, parent, &move, pass->threshold);
+    }
     const Vector *onward = &walks->sides[!pass->direction]->sites[label->node].sources;
     return first_join(walks, pass->direction, label, onward->items, onward->count, pass->threshold) >= 0;
 }
@@ -244,6 +255,12 @@ static bool repeats(const Step *step, const Site *sites, const Label *label, Ori
     return false;
 }
 
+static int32_t mark_of(const Walks *walks, const Site *site, const Label *label) {
+    const Step *step = walks->step;
+    return (int32_t)(used(step, label) >> walks->band_shift) << BAND_PLACE |
+           other_use(step, label->load, label->time) | barred_at(step, site, label);
+}
+
 static void keep(Walks *walks, Side *side, const Label *label, Origin origin) {
     Site *site = &side->sites[label->node];
     const size_t size = label_size(walks->step), number = site->labels.count;
@@ -267,9 +284,8 @@ static void keep(Walks *walks, Side *side, const Label *label, Origin origin) {
         k--;
     memmove(ranked + k + 1, ranked + k, (number - k) * sizeof *ranked);
     memmove(marks + k + 1, marks + k, (number - k) * sizeof *marks);
-    ranked[k] = (Entry){label->cost, number};
-    marks[k] = (int32_t)(used(walks->step, label) >> walks->band_shift) << WATCHED |
-               barred_at(walks->step, site, label);
+    ranked[k] = (Entry){label->cost, (uint32_t)number, owed_at(walks->step, site, label, NULL)};
+    marks[k] = mark_of(walks, site, label);
     side->furthest = larger(side->furthest, used(walks->step, label));
 }
 
@@ -282,13 +298,13 @@ static void admit(Walks *walks, const Pass *pass) {
         return;
     Entry *order = walks->order.items;
     for (size_t k = 0; k < count; k++)
-        order[k] = (Entry){.cost = label_at(step, &walks->candidates, k)->cost, .label = k};
+        order[k] = (Entry){.cost = label_at(step, &walks->candidates, k)->cost, .label = (uint32_t)k};
     sort_by_cost(order, count, sizeof *order);
     for (size_t k = 0; k < count && running(walks->run); k++) {
         const Label *label = label_at(step, &walks->candidates, order[k].label);
         const Origin origin = ((const Origin *)walks->origins.items)[order[k].label];
         if (dominated(step, &side->sites[label->node], label, SIZE_MAX) ||
-            (pass->band >= walks->first_half && !can_end(walks, pass, label)))
+            (pass->band >= walks->first_half && !can_end(walks, pass, label, origin)))
             continue;
         if (repeats(step, side->sites, label, origin))
             walks->run->status = ENDLESS;
@@ -327,8 +343,7 @@ static void make_shortlist(const Walks *walks, Site *site, int band) {
         } else {
             const Head *head = &heads[new++];
             const Label *label = label_at(walks->step, &site->labels, head->label);
-            partners[end++] =
-                (Partner){head->cost, barred_at(walks->step, site, label), (uint32_t)head->label};
+            partners[end++] = (Partner){head->cost, mark_of(walks, site, label), (uint32_t)head->label};
         }
     if (new > site->starts[band])
         site->shortlists[band] = (Shortlist){(uint32_t)start, (uint32_t)(end - start)};
@@ -388,13 +403,6 @@ void walks_finish(Walks *walks, int direction, int64_t threshold) {
     label_bands(walks, direction, walks->first_half, walks->bands, threshold);
 }
 
-static void choose_watched(const Step *step, size_t node, Site *site) {
-    for (size_t other = 1; node > 0 && other < step->nodes && site->watching < WATCHED; other++)
-        if (step->bits ? step->bits[node * step->nodes + other] > 0
-                       : step->remembers[node * step->set_words + other / 64] >> other % 64 & 1)
-            site->watched[site->watching++] = (uint16_t)other;
-}
-
 /* Labels one direction's first half. */
 static void start(Walks *walks, int direction) {
     const Step *step = walks->step;
@@ -408,15 +416,15 @@ static void start(Walks *walks, int direction) {
         return;
     }
     for (size_t to = 0; to < step->nodes && running(walks->run); to++) {
-        choose_watched(step, to, &side->sites[to]);
         Vector *sources = &side->sites[to].sources;
         if (!vector_reserve(walks->run, sources, step->nodes, sizeof(uint16_t)))
             return;
         for (size_t from = 0; from < step->nodes; from++)
             if (step->costs[direction][to * step->nodes + from] != ABSENT)
                 ((uint16_t *)sources->items)[sources->count++] = (uint16_t)from;
+        watch(step, walks->run, to, &side->sites[to]);
     }
-    if (!vector_reserve(walks->run, &walks->candidates, 1, label_size(step)))
+    if (!running(walks->run) || !vector_reserve(walks->run, &walks->candidates, 1, label_size(step)))
         return;
     keep(walks, side, memset(walks->candidates.items, 0, label_size(step)), (Origin){0});
     label_bands(walks, direction, 0, walks->first_half, 0);
@@ -446,8 +454,8 @@ void walks_free(Walks *walks) {
     for (Side *side = walks->storage; side < walks->storage + 2; side++) {
         for (size_t node = 0; side->sites && node < walks->step->nodes; node++) {
             Site *site = &side->sites[node];
-            Vector *vectors[] = {&site->sources, &site->labels, &site->origins, &site->ranked,
-                                 &site->marks,   &site->heads,  &site->partners};
+            Vector *vectors[] = {&site->sources, &site->labels, &site->origins,  &site->ranked,
+                                 &site->marks,   &site->heads,  &site->partners, &site->sums};
             for (size_t k = 0; k < sizeof vectors / sizeof *vectors; k++)
                 vector_free(walks->run, vectors[k]);
         }
