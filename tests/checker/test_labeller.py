@@ -113,14 +113,15 @@ def test_loads_that_share_a_band_and_differ_by_a_few_units(seed):
     compare_with_brute_force(rng, instance, ~np.eye(6, dtype=bool), relaxation, False)
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_joins_that_pass_over_many_cheaper_labels(seed):
+@pytest.mark.parametrize("seed, cuts", [(seed, cuts) for seed in range(4) for cuts in (0, 12, 60)])
+def test_joins_that_pass_over_many_cheaper_labels(seed, cuts):
     """Every visit pays well, so the cheapest labels have many customers, and most of them clash."""
     rng, n = random.Random(seed), 8
     lengths = np.random.default_rng(seed).integers(0, 12, (n + 1, n + 1))
     instance = Instance(np.minimum(lengths, lengths.T) if seed % 2 else lengths, [0] + [0] * (n - 1) + [1], 1)
     remaining = random_arcs(rng, n + 1, 0.7, seed % 2)
     prices = {"shift": 0, "customers": [30] * n, "routes": 0, "branches": [], "capacity": [], "rank1": []}
+    prices["rank1"] = [brute.random_cut(rng, n, 180 // cuts) for _ in range(cuts)]
     through = np.full(remaining.shape, 2**62)
     for walk in brute.all_walks(instance, remaining, brute.elementary(n)):
         cost = brute.reduced_cost(instance, prices, [], walk)
