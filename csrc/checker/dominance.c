@@ -32,27 +32,28 @@ static Escapes narrow(const Step *step, const Escapes *old, const Label *dominat
     return new;
 }
 
-bool dominated(const Step *step, const Site *site, const Label *label, size_t blocks) {
-    const Entry *ranked = site->ranked.items;
-    const Filter filter = {WATCHED_BITS & ~barred_at(step, site, label),
-                           other_use(step, label->load, label->time), INT32_MAX};
-    uint32_t not_owed = 0; /* worked out only once a label has been read in vain */
+/* A dominator bars no other customers, and must afford the other cuts that it owes. */
+static Mark dominators(Mark mark) {
+    for (int b = BARRED; b < MARK_BYTES; b++)
+        mark.bytes[b] ^= UINT8_MAX;
+    return mark;
+}
+
+bool dominated(const Step *step, const Site *site, const Label *label, bool glance) {
+    int tier = TIERS - 1;
+    while (tier >= 0 && !any_within(&site->tiers[tier].ranks, label->cost))
+        tier--;
+    if (tier < 0)
+        return false;
+    Scan scan = new_scan(step, &site->watch, dominators(own_mark(step, &site->watch, label)), label->cost);
     Escapes escapes = {.count = 1};
-    for (size_t end = site->ranked.count, start;
-         end > 0 && ranked[end - 1].cost <= label->cost && blocks-- > 0; end = start) {
-        start = (end - 1) / BLOCK * BLOCK;
-        for (uint32_t passed = sieve(site, start, filter); passed;) {
-            const Entry *entry = &ranked[start + take_cheapest(&passed)];
-            if (entry->cost > label->cost)
-                return false;
-            if (cost_with(site, entry, not_owed) > label->cost)
-                continue;
+    for (const int lowest = glance && tier > 0 ? tier - 1 : 0; tier >= lowest; tier--) {
+        scan.left = glance ? cheapest_block(site->tiers[tier].ranks) : site->tiers[tier].ranks;
+        for (const Entry *entry; (entry = scan_next(&scan));) {
             const Label *other = label_at(step, &site->labels, entry->label);
             if (dominates(step, other, label) &&
                 (step->cycle == 1 || (escapes = narrow(step, &escapes, other, label)).count == 0))
                 return true;
-            if (!not_owed && site->cut_count)
-                not_owed = ~owed_at(step, site, label, NULL);
         }
     }
     return false;
@@ -74,16 +75,20 @@ bool is_fresh(const Step *step, const Label *label) {
 }
 
 const Label *cheapest_fresh(const Step *step, const Site *site, int64_t most) {
-    const Entry *ranked = site->ranked.items;
     if (step->cycle > 1 || counts_amounts(step))
         return NULL;
-    for (size_t end = site->ranked.count, start; end > 0; end = start) {
-        start = (end - 1) / BLOCK * BLOCK;
-        for (uint32_t passed = sieve(site, start, (Filter){WATCHED_BITS, OTHER_BITS, INT32_MAX}); passed;) {
-            const Label *label = label_at(step, &site->labels, ranked[start + take_cheapest(&passed)].label);
-            if (used(step, label) <= most && is_fresh(step, label))
-                return label;
+    const Mark barring_none = {{UINT8_MAX, UINT8_MAX, UINT8_MAX, UINT8_MAX}};
+    Scan scan = new_scan(step, &site->watch, barring_none, COST_LIMIT);
+    const Label *cheapest = NULL;
+    for (int tier = TIERS; tier-- > 0;) {
+        scan.left = site->tiers[tier].ranks;
+        for (const Entry *entry; (entry = scan_next(&scan));) {
+            const Label *label = label_at(step, &site->labels, entry->label);
+            if (used(step, label) <= most && is_fresh(step, label)) {
+                cheapest = label;
+                scan.most = label->cost - 1;
+            }
         }
     }
-    return NULL;
+    return cheapest;
 }

@@ -9,7 +9,7 @@
  * In a mirrored step the reverse of a route is a route with the same key and reduced cost. One of the two has
  * taken on at most half the capacity before its lowest-numbered customer. Only that one is searched for.
  *
- * A large search mostly waits for memory. So a round is taken node by node, and reads ahead. */
+ * A large search mostly waits for memory. So a round is taken by node and band, and reads ahead. */
 #include "walks.h"
 
 #include <string.h>
@@ -36,8 +36,7 @@ enum { BATCH = 16 };
 
 /* What is needed to sort a path without reading it. */
 typedef struct {
-    uint32_t hash;
-    uint16_t node;
+    uint32_t hash, group; /* the group is by node and band left; 0 for a finished route */
 } Tag;
 
 /* A place in the hash table: the path's number from 1, or 0 if the place is free. */
@@ -61,11 +60,11 @@ typedef struct {
     const bool *remaining;
     size_t size; /* of a path with its label */
     Vector round, next, slots, trail;
-    Vector tags;   /* of the paths of the next round */
-    Vector exits;  /* by band and node */
-    Vector moves;  /* entries: the node reached, and the least cost of the move and a rest */
-    Vector order;  /* of the round's paths, by node, so that the labels that they are joined to stay cached */
-    Vector ends;   /* by node: where its paths end in the order */
+    Vector tags;  /* of the paths of the next round */
+    Vector exits; /* by node and band left */
+    Vector moves; /* entries: the node reached, and the least cost of the move and a rest */
+    Vector order; /* of the round's paths, by group, so that the labels that they are joined to stay cached */
+    Vector ends;  /* by group: where its paths end in the order */
     Vector traced; /* the customers of a batch of finished routes */
 } Search;
 
@@ -124,12 +123,16 @@ static void drop_beaten(Search *search) {
     }
 }
 
+static uint32_t group_of(const Walks *walks, const Label *label) {
+    return (uint32_t)(label->node * walks->bands + band_left(walks, label));
+}
+
 /* The moves from a label's node that lead on to some rest, cheapest first. */
 static Exits exits_of(Search *search, const Label *label) {
     const Walks *walks = search->walks;
     const size_t nodes = search->step.nodes, node = label->node;
     const int64_t band = band_left(walks, label);
-    Exits *exits = (Exits *)search->exits.items + (size_t)band * nodes + node;
+    Exits *exits = (Exits *)search->exits.items + group_of(walks, label);
     if (exits->start)
         return *exits;
     if (search->moves.count > MOST_MOVES) {
@@ -187,7 +190,8 @@ static void branch_out(Search *search, Path *path) {
             search->next.count--;
             continue;
         }
-        ((Tag *)search->tags.items)[search->next.count - 1] = (Tag){hash_of(step, label_of(child)), to};
+        ((Tag *)search->tags.items)[search->next.count - 1] =
+            (Tag){hash_of(step, label_of(child)), to ? group_of(search->walks, label_of(child)) : 0};
     }
 }
 
@@ -240,17 +244,17 @@ static bool start_round(Search *search) {
     if (!vector_reserve(search->walks->run, &search->order, count, sizeof(uint32_t)))
         return false;
     const Tag *tags = search->tags.items;
-    uint32_t *order = search->order.items,
-             *ends = memset(search->ends.items, 0, search->step.nodes * sizeof *ends);
+    const size_t groups = search->step.nodes * (size_t)search->walks->bands;
+    uint32_t *order = search->order.items, *ends = memset(search->ends.items, 0, groups * sizeof *ends);
     for (size_t k = 0; k < count; k++)
-        ends[tags[k].node]++;
-    for (uint32_t node = 0, start = 0; node < search->step.nodes; node++) {
-        const uint32_t paths = ends[node];
-        ends[node] = start;
+        ends[tags[k].group]++;
+    for (uint32_t group = 0, start = 0; group < groups; group++) {
+        const uint32_t paths = ends[group];
+        ends[group] = start;
         start += paths;
     }
     for (size_t k = 0; k < count; k++)
-        order[ends[tags[k].node]++] = (uint32_t)k;
+        order[ends[tags[k].group]++] = (uint32_t)k;
     return count > 0;
 }
 
@@ -282,7 +286,7 @@ static void search_rounds(Search *search, Vector *visits) {
     Run *run = search->walks->run;
     const size_t nodes = search->step.nodes, lists = (size_t)search->walks->bands * nodes;
     if (!vector_reserve(run, &search->exits, lists, sizeof(Exits)) ||
-        !vector_reserve(run, &search->ends, nodes, sizeof(uint32_t)) ||
+        !vector_reserve(run, &search->ends, lists, sizeof(uint32_t)) ||
         !vector_reserve(run, &search->traced, BATCH * nodes, sizeof(uint16_t)) ||
         !vector_reserve(run, &search->round, 1, search->size))
         return;

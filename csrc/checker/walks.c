@@ -16,9 +16,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* How many blocks of the cheapest labels a candidate is tried against before it is worth sorting. */
-enum { GLANCE = 2 };
-
 /* A pass over the band of labels that have used from `low` to `high`. */
 typedef struct {
     int direction, band;
@@ -33,21 +30,11 @@ typedef struct {
     size_t best;     /* the cheapest candidate */
 } Arrivals;
 
-/* How many of a site's entries cost at least so much. */
-static size_t count_from(const Site *site, int64_t cost) {
-    const Entry *ranked = site->ranked.items;
-    size_t low = 0, high = site->ranked.count;
-    while (low < high) {
-        const size_t middle = (low + high) / 2;
-        if (ranked[middle].cost >= cost)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low;
+static int tier_of(const Walks *walks, int64_t band) {
+    return (int)band * (TIERS / 2) / walks->first_half;
 }
 
-/* Tries the other direction's labels cheapest first: those on the shortlist, and then the rest. */
+/* Tries the other direction's labels: those on the shortlist, and then all, tier by tier. */
 bool walks_join(const Walks *walks, const Step *step, int direction, const Label *label, const Move *move,
                 int64_t threshold) {
     const int64_t load = step->capacity - label->load, time = step->horizon - label->time - move->travel;
@@ -59,34 +46,19 @@ bool walks_join(const Walks *walks, const Step *step, int direction, const Label
     const Shortlist list = site->shortlists[band];
     if (list.count == 0)
         return false;
-    const Partner *partners = (const Partner *)site->partners.items + list.start;
-    const Filter filter = {barred_at(step, site, label), other_use(step, load, time),
-                           (int32_t)band << BAND_PLACE | OTHER_BITS | WATCHED_BITS};
-    for (const Partner *partner = partners; partner < partners + list.count; partner++) {
-        if (partner->cost > most)
-            return false;
-        if (passes(partner->mark, filter) &&
-            fits(step, direction, label, move, label_at(step, &site->labels, partner->label), allowed))
-            return true;
-    }
-    if (list.count < SHORTLIST)
+    const Ranks shortlist = ranks_of(site, list);
+    if (!any_within(&shortlist, most))
         return false;
-    /* Any other label that leaves room costs at least as much as the last on the shortlist. */
-    const Entry *ranked = site->ranked.items;
-    const uint32_t owed = owed_at(step, site, label, move);
-    for (size_t end = count_from(site, partners[SHORTLIST - 1].cost), start;
-         end > 0 && ranked[end - 1].cost <= most; end = start) {
-        start = (end - 1) / BLOCK * BLOCK;
-        for (uint32_t passed = sieve(site, start, filter); passed;) {
-            const Entry *entry = &ranked[start + take_cheapest(&passed)];
-            if (entry->cost > most)
-                return false;
-            if (cost_with(site, entry, owed) <= most &&
-                fits(step, direction, label, move, label_at(step, &site->labels, entry->label), allowed))
+    Scan scan = new_scan(step, &site->watch, mark_of(step, &site->watch, label, move, load, time), most);
+    /* Any other label that leaves room costs at least as much as the dearest on the shortlist. */
+    int tiers = list.count < BLOCK || shortlist.entries[0].cost > most ? 0 : tier_of(walks, band) + 1;
+    for (scan.left = shortlist;; scan.left = site->tiers[--tiers].ranks) {
+        for (const Entry *entry; (entry = scan_next(&scan));)
+            if (fits(step, direction, label, move, label_at(step, &site->labels, entry->label), allowed))
                 return true;
-        }
+        if (tiers == 0)
+            return false;
     }
-    return false;
 }
 
 /* The first of the `next` nodes by way of which the label can end within the threshold, or -1. The moves that
@@ -172,7 +144,7 @@ static inline void offer(Walks *walks, const Pass *pass, Arrivals *arrivals, con
     Label *child = label_at(step, candidates, candidates->count);
     if (!extend(step, walks->run, pass->direction, parent, move, child) ||
         (child != rival && step->cycle == 1 && dominates(step, rival, child)) ||
-        dominated(step, &sites[move->to], child, GLANCE))
+        dominated(step, &sites[move->to], child, true))
         return;
     if (child->cost < rival->cost)
         arrivals->best = candidates->count;
@@ -255,37 +227,20 @@ static bool repeats(const Step *step, const Site *sites, const Label *label, Ori
     return false;
 }
 
-static int32_t mark_of(const Walks *walks, const Site *site, const Label *label) {
-    const Step *step = walks->step;
-    return (int32_t)(used(step, label) >> walks->band_shift) << BAND_PLACE |
-           other_use(step, label->load, label->time) | barred_at(step, site, label);
-}
-
 static void keep(Walks *walks, Side *side, const Label *label, Origin origin) {
     Site *site = &side->sites[label->node];
     const size_t size = label_size(walks->step), number = site->labels.count;
     Label *copy = vector_push(walks->run, &site->labels, size);
     Head *head = vector_push(walks->run, &site->heads, sizeof *head);
     Origin *noted = vector_push(walks->run, &site->origins, sizeof origin);
-    if (!copy || !head || !noted || !vector_push(walks->run, &site->ranked, sizeof(Entry)) ||
-        !vector_reserve(walks->run, &site->marks, number + BLOCK, sizeof(int32_t)))
+    if (!copy || !head || !noted)
         return;
     memcpy(copy, label, size);
     *head = (Head){label->cost, label->load, label->time, number};
     *noted = origin;
-    Entry *ranked = site->ranked.items;
-    int32_t *marks = site->marks.items;
-    if (number % BLOCK == 0)
-        memset(marks + number, 0, BLOCK * sizeof *marks);
-    size_t k = number;
-    while (k >= BLOCK && ranked[k - BLOCK].cost < label->cost)
-        k -= BLOCK;
-    while (k > 0 && ranked[k - 1].cost < label->cost)
-        k--;
-    memmove(ranked + k + 1, ranked + k, (number - k) * sizeof *ranked);
-    memmove(marks + k + 1, marks + k, (number - k) * sizeof *marks);
-    ranked[k] = (Entry){label->cost, (uint32_t)number, owed_at(walks->step, site, label, NULL)};
-    marks[k] = mark_of(walks, site, label);
+    const Mark mark = own_mark(walks->step, &site->watch, label);
+    Ranking *tier = &site->tiers[tier_of(walks, used(walks->step, label) >> walks->band_shift)];
+    ranking_insert(tier, walks->run, &site->watch, (Entry){label->cost, (uint32_t)number}, &mark);
     side->furthest = larger(side->furthest, used(walks->step, label));
 }
 
@@ -303,7 +258,7 @@ static void admit(Walks *walks, const Pass *pass) {
     for (size_t k = 0; k < count && running(walks->run); k++) {
         const Label *label = label_at(step, &walks->candidates, order[k].label);
         const Origin origin = ((const Origin *)walks->origins.items)[order[k].label];
-        if (dominated(step, &side->sites[label->node], label, SIZE_MAX) ||
+        if (dominated(step, &side->sites[label->node], label, false) ||
             (pass->band >= walks->first_half && !can_end(walks, pass, label, origin)))
             continue;
         if (repeats(step, side->sites, label, origin))
@@ -331,22 +286,28 @@ static bool mark_new(const Walks *walks, Side *side) {
  * follow each other, but a band that changes nothing shares the one below. */
 static void make_shortlist(const Walks *walks, Site *site, int band) {
     const Shortlist below = site->shortlists[band] = band ? site->shortlists[band - 1] : (Shortlist){0};
-    const Head *heads = site->heads.items;
-    const size_t start = below.start + below.count, last = site->starts[band + 1];
-    size_t old = below.start, new = site->starts[band], end = start;
-    if (new == last || !vector_reserve(walks->run, &site->partners, start + SHORTLIST, sizeof(Partner)))
+    const Watch *watch = &site->watch;
+    const Head *heads = (const Head *)site->heads.items + site->starts[band];
+    const size_t added = site->starts[band + 1] - site->starts[band];
+    if (added == 0 || (below.count == BLOCK && ranks_of(site, below).entries[0].cost <= heads->cost))
         return;
-    Partner *partners = site->partners.items;
-    while (end < start + SHORTLIST && (old < start || new < last))
-        if (new == last || (old < start && partners[old].cost <= heads[new].cost)) {
-            partners[end++] = partners[old++];
+    const Shortlist list = {below.start + below.count,
+                            (uint32_t)smaller(below.count + (int64_t)added, BLOCK)};
+    if (!vector_reserve(walks->run, &site->partners, list.start + list.count, sizeof(Entry)) ||
+        !vector_reserve(walks->run, &site->partner_marks, list.start + BLOCK, (size_t)watch->bytes))
+        return;
+    const Ranks from = ranks_of(site, below), to = ranks_of(site, list);
+    memset(to.marks, 0, BLOCK * (size_t)watch->bytes);
+    for (size_t place = to.count, old = from.count, new = 0; place-- > 0;)
+        if (new == added || (old > 0 && from.entries[old - 1].cost <= heads[new].cost)) {
+            const Mark mark = mark_at(watch, &from, --old);
+            put(watch, &to, place, from.entries[old], &mark);
         } else {
             const Head *head = &heads[new++];
-            const Label *label = label_at(walks->step, &site->labels, head->label);
-            partners[end++] = (Partner){head->cost, mark_of(walks, site, label), (uint32_t)head->label};
+            const Mark mark = own_mark(walks->step, watch, label_at(walks->step, &site->labels, head->label));
+            put(watch, &to, place, (Entry){head->cost, (uint32_t)head->label}, &mark);
         }
-    if (new > site->starts[band])
-        site->shortlists[band] = (Shortlist){(uint32_t)start, (uint32_t)(end - start)};
+    site->shortlists[band] = list;
 }
 
 static void finish_band(const Walks *walks, Side *side, int band) {
@@ -389,16 +350,10 @@ void walks_finish(Walks *walks, int direction, int64_t threshold) {
     for (size_t node = 0; node < walks->step->nodes; node++) {
         /* Forget the second half of any earlier threshold. */
         Site *site = &walks->sides[direction]->sites[node];
-        Entry *ranked = site->ranked.items;
-        int32_t *marks = site->marks.items;
-        size_t kept = 0;
-        for (size_t k = 0; k < site->ranked.count; k++)
-            if (ranked[k].label < site->starts[walks->first_half]) {
-                marks[kept] = marks[k];
-                ranked[kept++] = ranked[k];
-            }
-        site->heads.count = site->origins.count = site->labels.count = site->ranked.count = site->new_to =
-            kept;
+        const size_t kept = site->starts[walks->first_half];
+        for (int tier = TIERS / 2; tier < TIERS; tier++)
+            site->tiers[tier].ranks.count = 0;
+        site->heads.count = site->origins.count = site->labels.count = site->new_to = kept;
     }
     label_bands(walks, direction, walks->first_half, walks->bands, threshold);
 }
@@ -422,7 +377,7 @@ static void start(Walks *walks, int direction) {
         for (size_t from = 0; from < step->nodes; from++)
             if (step->costs[direction][to * step->nodes + from] != ABSENT)
                 ((uint16_t *)sources->items)[sources->count++] = (uint16_t)from;
-        watch(step, walks->run, to, &side->sites[to]);
+        watch_node(&side->sites[to].watch, step, to, sources);
     }
     if (!running(walks->run) || !vector_reserve(walks->run, &walks->candidates, 1, label_size(step)))
         return;
@@ -454,10 +409,14 @@ void walks_free(Walks *walks) {
     for (Side *side = walks->storage; side < walks->storage + 2; side++) {
         for (size_t node = 0; side->sites && node < walks->step->nodes; node++) {
             Site *site = &side->sites[node];
-            Vector *vectors[] = {&site->sources, &site->labels, &site->origins,  &site->ranked,
-                                 &site->marks,   &site->heads,  &site->partners, &site->sums};
+            Vector *vectors[] = {&site->sources, &site->labels,   &site->origins,
+                                 &site->heads,   &site->partners, &site->partner_marks};
             for (size_t k = 0; k < sizeof vectors / sizeof *vectors; k++)
                 vector_free(walks->run, vectors[k]);
+            for (Ranking *tier = site->tiers; tier < site->tiers + TIERS; tier++) {
+                vector_free(walks->run, &tier->entries);
+                vector_free(walks->run, &tier->marks);
+            }
         }
         free(side->sites);
         free(side->cheapest);

@@ -12,6 +12,8 @@ from cvrpsafe.checker.problem import Arcs, Network, RouteType
 
 # From here on, a bit for each node would make labels large.
 MANY_NODES = 256
+# Whether the C code may use vector instructions. The results are the same without.
+WIDE = True
 
 
 class Walks(Pricing):
@@ -33,7 +35,7 @@ class Walks(Pricing):
         step, network = self.step, route_type.network
         self.handle, self.listing, self.remaining = ffi.NULL, listing, remaining
         self.can_list = True
-        step.cycle = relaxation.cycle
+        step.cycle, step.wide = relaxation.cycle, WIDE
         self._set_memories(relaxation)
         self._set_limits(route_type, relaxation)
         windows = self._set_times(network)

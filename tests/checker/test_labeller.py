@@ -85,7 +85,8 @@ def compare_with_brute_force(rng, instance, remaining, relaxation, symmetric):
 
 
 @pytest.mark.parametrize("seed", range(120))
-def test_minima_and_lists_are_those_of_brute_force(seed):
+def test_minima_and_lists_are_those_of_brute_force(monkeypatch, seed):
+    monkeypatch.setattr(labeller, "WIDE", seed % 2 == 0)
     rng = random.Random(seed)
     instance = brute.random_instance(rng, rng.randint(3, 5))
     symmetric = rng.random() < 0.7
@@ -113,26 +114,35 @@ def test_loads_that_share_a_band_and_differ_by_a_few_units(seed):
     compare_with_brute_force(rng, instance, ~np.eye(6, dtype=bool), relaxation, False)
 
 
-@pytest.mark.parametrize("seed, cuts", [(seed, cuts) for seed in range(4) for cuts in (0, 12, 60)])
+@pytest.mark.parametrize("cuts", [0, 12, 60])
+@pytest.mark.parametrize("seed", range(8))
 def test_joins_that_pass_over_many_cheaper_labels(seed, cuts):
-    """Every visit pays well, so the cheapest labels have many customers, and most of them clash."""
+    """Every visit pays well, so the cheapest labels have many customers, and most of them clash.
+
+    The later seeds have loads in all tiers, and loads and multipliers that the marks must round.
+    """
     rng, n = random.Random(seed), 8
     lengths = np.random.default_rng(seed).integers(0, 12, (n + 1, n + 1))
-    instance = Instance(np.minimum(lengths, lengths.T) if seed % 2 else lengths, [0] + [0] * (n - 1) + [1], 1)
+    shift, demands = (0, [0] * (n - 1) + [1]) if seed < 4 else (9, rng.choices(range(1, 400), k=n))
+    instance = Instance(np.minimum(lengths, lengths.T) if seed % 2 else lengths, [0, *demands], sum(demands))
     remaining = random_arcs(rng, n + 1, 0.7, seed % 2)
-    prices = {"shift": 0, "customers": [30] * n, "routes": 0, "branches": [], "capacity": [], "rank1": []}
-    prices["rank1"] = [brute.random_cut(rng, n, 180 // cuts) for _ in range(cuts)]
+    prices = {"shift": shift, "customers": [30 << shift] * n, "routes": 0, "branches": [], "capacity": []}
+    prices["rank1"] = [brute.random_cut(rng, n, (180 << shift) // cuts) for _ in range(cuts)]
     through = np.full(remaining.shape, 2**62)
     for walk in brute.all_walks(instance, remaining, brute.elementary(n)):
         cost = brute.reduced_cost(instance, prices, [], walk)
         for arc in brute.arcs_of(walk):
             through[arc] = min(through[arc], cost)
-    with walks_of(instance, prices, brute.elementary(n), remaining) as walks:
-        for arc in map(tuple, np.argwhere(through < 2**62)):
-            named = np.zeros(through.shape, bool)
-            named[arc] = True
-            assert walks.usable_arc(named, int(through[arc])) == arc
-            assert walks.usable_arc(named, int(through[arc]) - 1) is None
+    for wide in False, True:
+        with (
+            patch.object(labeller, "WIDE", wide),
+            walks_of(instance, prices, brute.elementary(n), remaining) as walks,
+        ):
+            for arc in map(tuple, np.argwhere(through < 2**62)):
+                named = np.zeros(through.shape, bool)
+                named[arc] = True
+                assert walks.usable_arc(named, int(through[arc])) == arc
+                assert walks.usable_arc(named, int(through[arc]) - 1) is None
 
 
 def walks_of(instance, prices, relaxation, remaining=None):
