@@ -123,11 +123,9 @@ class Tuning:
     On longer routes than these it is less, by the cube of their length.
     """
     heaviest_pricing: float = 1.5e6
+    """Once it takes this much, the node gets no more rank-1 cuts."""
     narrow_gap: float = 0.008
-    """Once it takes this much, the node gets no more rank-1 cuts.
-
-    Below this gap, as a share of the bound, it is less in proportion: a few branches then do more for less.
-    """
+    """Below this share of the bound, that limit falls with the gap: a few branches then do more for less."""
     most_labels: int = 1_500_000
     """A pricing that needs more makes the node give up its last cuts."""
 

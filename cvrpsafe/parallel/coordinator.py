@@ -11,6 +11,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 from cvrpsafe.checkpoint.packing import PackedNode, Packer, Pool, with_pools
+from cvrpsafe.heuristics.coolings import Guide
 from cvrpsafe.node.context import Context
 from cvrpsafe.node.parts import Parts
 from cvrpsafe.parallel.executor import MOST_DEATHS, Executor
@@ -57,7 +58,7 @@ class Coordinator:
             self._next_look = time.monotonic() + _TICK_SECONDS / 5
             self._take_events(0)
             if self._idle and not self._busy and self._context.uses("heuristic"):
-                self._submit(next(iter(self._idle)), None)
+                self._scout(next(iter(self._idle)))
             self._context.heuristics.relieved = bool(self._busy)
             self.asker.helpers = self._helpers() > 0
 
@@ -115,7 +116,17 @@ class Coordinator:
         for part in request.parts(max(self._helpers(), 0)):
             self._submit(next(reversed(self._idle)), None, part)
 
-    def _submit(self, name: str, node: PackedNode | None, candidates: Request | None = None) -> None:
+    def _scout(self, name: str) -> None:
+        """Lets a worker look for solutions for a moment."""
+        self._submit(name, None, guide=self._context.heuristics.guide)
+
+    def _submit(
+        self,
+        name: str,
+        node: PackedNode | None,
+        candidates: Request | None = None,
+        guide: Guide | None = None,
+    ) -> None:
         worker = self._idle.pop(name)
         self._busy[name] = worker, node
         held = frozenset(worker.pools)
@@ -124,7 +135,6 @@ class Coordinator:
             if node.pool.key in held:
                 node = replace(node, pool=Pool(node.pool.key))
         routes, meter = self._context.incumbent.routes, self._context.meter
-        guide = self._context.heuristics.guide if node is None and candidates is None else None
         work = meter.proving_work + meter.elsewhere
         task = Task(node, routes, work, held, self._helpers() > 0, candidates, guide)
         self._executor.submit(name, (worker.number, task))
@@ -136,7 +146,7 @@ class Coordinator:
                 self._joined += 1
                 self._idle[event.worker] = Worker(self._joined)
                 if self._joined == 1 and self._context.uses("heuristic"):
-                    self._submit(event.worker, None)  # a poor cutoff early on enlarges the tree
+                    self._scout(event.worker)  # a poor cutoff early on enlarges the tree
             elif event.kind == "answer":
                 self._take_answer(event.worker, event.content)
             elif event.kind == "news":
