@@ -59,7 +59,7 @@ typedef struct {
     bool limit_load;
     bool by_time;  /* labels are ordered and halved by time, not by load; any choice is right */
     bool mirrored; /* the two directions are the same problem */
-    bool wide;     /* AVX2 and BMI2 may be used if the processor has them; the results are the same */
+    bool wide;     /* marks may be made and searched with AVX2 and BMI2, if the processor has them */
 } Step;
 
 /* The memory that a computation may still take, and how it has gone. */

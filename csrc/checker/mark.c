@@ -4,7 +4,8 @@
 /* So that the multipliers of all watched cuts sum to at most COST_LIMIT. */
 #define MOST_WATCHED_DUAL (COST_LIMIT / WATCHED_CUTS)
 
-/* All watched multipliers make less than 2^SUM_WIDTH units. Two labels seldom share a quarter of them. */
+/* All watched multipliers make less than 2^SUM_WIDTH units. Sums stop at 255, which only lets more labels
+ * pass; two labels seldom share more. */
 enum { SUM_WIDTH = 10 };
 
 /* The least shift after which a value that is not negative has at most so many bits. */

@@ -46,7 +46,8 @@ void ranking_insert(Ranking *ranking, Run *run, const Watch *watch, Entry entry,
     put(watch, ranks, place, entry, mark);
 }
 
-/* Tests the block at `marks`, and sets `due` for the entries that pass. None may owe more than `slack`. */
+/* Tests the block at `marks`, and sets `due` for the entries that pass. One that owes more than `slack`
+ * fails. */
 typedef uint32_t Sieve(Scan *scan, const uint8_t *marks, uint8_t slack);
 
 static inline bool scan_with(Scan *scan, Sieve *sieve) {

@@ -71,7 +71,7 @@ static inline Scan new_scan(const Step *step, const Watch *watch, Mark filter, i
 /* Tests blocks until one has an entry that may pass. False if there is none. */
 bool scan_blocks(Scan *scan);
 
-/* The cheapest entry that has not been given, or NULL. */
+/* The cheapest entry that may pass and has not been given, or NULL. */
 static inline const Entry *scan_next(Scan *scan) {
     while (scan->passed || (any_within(&scan->left, scan->most) && scan_blocks(scan))) {
         const int k = 31 - __builtin_clz(scan->passed);

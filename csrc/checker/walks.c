@@ -34,7 +34,8 @@ static int tier_of(const Walks *walks, int64_t band) {
     return (int)band * (TIERS / 2) / walks->first_half;
 }
 
-/* Tries the other direction's labels: those on the shortlist, and then all, tier by tier. */
+/* Tries the other direction's labels: the shortlist and then, if a dearer one could fit, the tiers that the
+ * label leaves room for. */
 bool walks_join(const Walks *walks, const Step *step, int direction, const Label *label, const Move *move,
                 int64_t threshold) {
     const int64_t load = step->capacity - label->load, time = step->horizon - label->time - move->travel;
@@ -287,9 +288,11 @@ static bool mark_new(const Walks *walks, Side *side) {
 static void make_shortlist(const Walks *walks, Site *site, int band) {
     const Shortlist below = site->shortlists[band] = band ? site->shortlists[band - 1] : (Shortlist){0};
     const Watch *watch = &site->watch;
-    const Head *heads = (const Head *)site->heads.items + site->starts[band];
     const size_t added = site->starts[band + 1] - site->starts[band];
-    if (added == 0 || (below.count == BLOCK && ranks_of(site, below).entries[0].cost <= heads->cost))
+    if (added == 0)
+        return;
+    const Head *heads = (const Head *)site->heads.items + site->starts[band];
+    if (below.count == BLOCK && ranks_of(site, below).entries[0].cost <= heads->cost)
         return;
     const Shortlist list = {below.start + below.count,
                             (uint32_t)smaller(below.count + (int64_t)added, BLOCK)};
@@ -339,7 +342,8 @@ static void label_bands(Walks *walks, int direction, int from, int to, int64_t t
             }
             pass.first = false;
         } while (running(walks->run) && mark_new(walks, side));
-        finish_band(walks, side, band);
+        if (running(walks->run))
+            finish_band(walks, side, band);
     }
 }
 

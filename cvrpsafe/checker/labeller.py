@@ -12,7 +12,7 @@ from cvrpsafe.checker.problem import Arcs, Network, RouteType
 
 # From here on, a bit for each node would make labels large.
 MANY_NODES = 256
-# Whether the C code may use vector instructions. The results are the same without.
+# Whether marks may be made and searched with AVX2 and BMI2. The results are the same without.
 WIDE = True
 
 

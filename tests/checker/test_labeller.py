@@ -217,6 +217,15 @@ def test_running_out_of_memory_is_a_rejection(monkeypatch, budget):
         walks.enumerate(100)
 
 
+def test_memory_may_run_out_in_any_array(monkeypatch):
+    for budget in range(1_000, 120_000, 500):
+        monkeypatch.setattr(native, "MEMORY_BUDGET", budget)
+        walks = walks_with(12, 1, 12, 5, once=range(1, 13))
+        with pytest.raises(Rejected, match="more memory"), walks:
+            pass
+        assert walks.run.bytes_left == budget
+
+
 def test_ctrl_c_ends_a_labelling_that_would_take_years():
     walks = walks_with(60, 1, 60, 5, once=range(1, 61))
     threading.Timer(0.1, signal.pthread_kill, [threading.get_ident(), signal.SIGINT]).start()
